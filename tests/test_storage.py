@@ -1,18 +1,21 @@
 """Saved fits and checkpoints."""
 
 import json
+import shutil
 
 import numpy as np
+import pandas as pd
 import pytest
 import xarray as xr
 from conftest import ROOT
-from helpers import quick
+from helpers import assert_same_within_monte_carlo_error, quick
 
 import msnmix
 from msnmix import running
 from msnmix.posterior import storage
 
 FORMAT_1 = ROOT / "tests" / "fixtures" / "format_1.nc"
+CHECKPOINT_1 = ROOT / "tests" / "fixtures" / "checkpoint_1.npz"
 
 
 @pytest.fixture(scope="module")
@@ -136,6 +139,28 @@ def test_an_interrupted_run_keeps_its_draws_and_resumes(cohort, tmp_path, monkey
     for other in ({"data": cohort[3:]}, {"data": cohort, "rng": 2}):
         with pytest.raises(msnmix.DataError, match="from other data"):
             quick(checkpoint=path, **options | other)
+
+
+def test_a_checkpoint_of_version_1_resumes(tmp_path):
+    """The first release wrote it when its two chains had made 20 of their 400 draws."""
+    expected = json.loads(CHECKPOINT_1.with_suffix(".json").read_text())
+    fit = quick(
+        CHECKPOINT_1.with_suffix(".csv"),
+        clusters=2,
+        family="skew-t",
+        missingness="~ 1",
+        prior=msnmix.Prior(covariance="huang-wand", skewness="heavy-tailed"),
+        warmup=200,
+        draws=400,
+        rng=None,
+        checkpoint=shutil.copy(CHECKPOINT_1, tmp_path),
+    )
+    draws = fit.posterior["trajectory"].isel(visit=-1)
+    assert draws.shape == (2, 400, 2) and "seed 7" in repr(fit)
+    assert np.allclose(draws[:, :20], expected["kept"], rtol=1e-10)
+    assert_same_within_monte_carlo_error(
+        fit.summary(["trajectory", "share"]), pd.DataFrame(expected["unbroken"])
+    )
 
 
 def test_another_file_is_not_taken_for_a_checkpoint(cohort, tmp_path):

@@ -1,0 +1,30 @@
+"""A program written against a release keeps working."""
+
+import json
+import re
+
+from conftest import ROOT
+from public_surface import surface
+
+import msnmix
+
+RELEASED = json.loads((ROOT / "tests/fixtures/public_surface.json").read_text("utf-8"))
+
+
+def positional(arguments):
+    return [name for name, (kind, _) in arguments.items() if "POSITIONAL_" in kind]
+
+
+def test_every_released_name_argument_and_flag_is_still_there():
+    now = surface()
+    for name, released in RELEASED.items():
+        assert {key: now[name].get(key) for key in released} == released, name
+        order = positional(released)
+        assert positional(now[name])[: len(order)] == order, name
+        for key in now[name].keys() - released.keys():
+            assert now[name][key][1] is not None, f"{name} now requires {key}"
+
+
+def test_the_reference_page_lists_the_public_names():
+    page = (ROOT / "nbs/guide/api.md").read_text("utf-8")
+    assert sorted(re.findall(r":: msnmix\.(\w+)", page)) == sorted(msnmix.__all__)
