@@ -17,37 +17,43 @@ website:
         contents:
           - nbs/guide/notation.md
           - nbs/model/arrays.ipynb
-          - nbs/model/numerics.ipynb
           - nbs/model/skew_normal.ipynb
           - nbs/model/skew_t.ipynb
           - nbs/model/missingness.ipynb
           - nbs/model/likelihood.ipynb
-          - nbs/model/simulation.ipynb
-          - nbs/model/pilot.ipynb
-          - nbs/model/priors.ipynb
+          - nbs/model/cluster_prior.ipynb
           - nbs/model/tail_prior.ipynb
-      - section: "The sampler"
+          - nbs/model/forward_sampling.ipynb
+          - nbs/model/pilot.ipynb
+          - nbs/model/default_prior.ipynb
+      - section: "The papers' sampler"
         contents:
           - nbs/sampler/state.ipynb
+          - nbs/sampler/gibbs/allocation.ipynb
+          - nbs/sampler/gibbs/truncated.ipynb
+          - nbs/sampler/gibbs/imputation.ipynb
+          - nbs/sampler/gibbs/regression.ipynb
+          - nbs/sampler/gibbs/membership.ipynb
+          - nbs/sampler/gibbs/weights.ipynb
+          - nbs/sampler/random_walk.ipynb
+          - nbs/sampler/gibbs/tails.ipynb
+          - nbs/sampler/gibbs/shared_terms.ipynb
+          - nbs/sampler/gibbs/monotone.ipynb
+          - nbs/sampler/gibbs/attendance.ipynb
+          - nbs/sampler/gibbs/hyperpriors.ipynb
+          - nbs/sampler/gibbs/expansion.ipynb
+      - section: "Moves that make it faster"
+        contents:
+          - nbs/sampler/moves/jumps.ipynb
+          - nbs/sampler/moves/skewness.ipynb
+          - nbs/sampler/moves/newton.ipynb
+          - nbs/sampler/moves/boundary.ipynb
+          - nbs/sampler/moves/newton_membership.ipynb
+          - nbs/sampler/moves/newton_attendance.ipynb
+          - nbs/sampler/moves/intercepts.ipynb
+      - section: "The whole chain"
+        contents:
           - nbs/sampler/sweep.ipynb
-          - nbs/sampler/allocation.ipynb
-          - nbs/sampler/truncated.ipynb
-          - nbs/sampler/imputation.ipynb
-          - nbs/sampler/regression.ipynb
-          - nbs/sampler/membership.ipynb
-          - nbs/sampler/proposals.ipynb
-          - nbs/sampler/skewness.ipynb
-          - nbs/sampler/boundary.ipynb
-          - nbs/sampler/leaps.ipynb
-          - nbs/sampler/weights.ipynb
-          - nbs/sampler/tails.ipynb
-          - nbs/sampler/shared_terms.ipynb
-          - nbs/sampler/monotone.ipynb
-          - nbs/sampler/missingness.ipynb
-          - nbs/sampler/attendance.ipynb
-          - nbs/sampler/intercepts.ipynb
-          - nbs/sampler/hyperpriors.ipynb
-          - nbs/sampler/expansion.ipynb
           - nbs/sampler/chain.ipynb
           - nbs/sampler/starts.ipynb
           - nbs/sampler/joint_test.ipynb
@@ -61,12 +67,12 @@ website:
           - nbs/posterior/result.ipynb
           - nbs/posterior/classification.ipynb
           - nbs/posterior/prediction.ipynb
-          - nbs/posterior/checks.ipynb
+          - nbs/posterior/predictive_checks.ipynb
           - nbs/posterior/comparison.ipynb
           - nbs/posterior/storage.ipynb
       - section: "Clinical trials"
         contents:
-          - nbs/trials/imputation.ipynb
+          - nbs/trials/missing_at_random.ipynb
           - nbs/trials/strategies.ipynb
           - nbs/trials/scenario.ipynb
           - nbs/trials/completed.ipynb
@@ -93,10 +99,21 @@ website:
           - nbs/guide/departures.md
           - nbs/guide/contributing.md
           - nbs/guide/references.md
-      - section: "Appendix: reading data"
+      - section: "Appendix: base"
         contents:
-          - nbs/data/text_files.ipynb
-          - nbs/data/files.ipynb
+          - nbs/base/errors.ipynb
+          - nbs/base/limits.ipynb
+          - nbs/base/array_types.ipynb
+          - nbs/base/arguments.ipynb
+          - nbs/base/compilation.ipynb
+          - nbs/base/linear_algebra.ipynb
+          - nbs/base/normal_cdf.ipynb
+      - section: "Appendix: readers"
+        contents:
+          - nbs/readers/delimited.ipynb
+          - nbs/readers/formats.ipynb
+      - section: "Appendix: data"
+        contents:
           - nbs/data/columns.ipynb
           - nbs/data/formulas.ipynb
           - nbs/data/visits.ipynb
@@ -105,35 +122,35 @@ website:
           - nbs/data/matrices.ipynb
           - nbs/data/identification.ipynb
           - nbs/data/coordinates.ipynb
-          - nbs/data/numbers.ipynb
-          - nbs/data/prior.ipynb
-      - section: "Appendix: reporting"
+          - nbs/data/user_prior.ipynb
+      - section: "Appendix: report"
         contents:
           - nbs/report/style.ipynb
-          - nbs/report/trajectories.ipynb
+          - nbs/report/trajectory_figure.ipynb
           - nbs/report/data_figures.ipynb
           - nbs/report/model_figures.ipynb
           - nbs/report/trial_figures.ipynb
           - nbs/report/page.ipynb
-          - nbs/report/files.ipynb
-      - section: "Appendix: the front door"
+          - nbs/report/output_folder.ipynb
+      - section: "Appendix: runner"
         contents:
-          - nbs/errors.ipynb
-          - nbs/limits.ipynb
-          - nbs/compilation.ipynb
-          - nbs/settings.ipynb
-          - nbs/progress.ipynb
-          - nbs/parallel.ipynb
-          - nbs/checkpoints.ipynb
-          - nbs/scheduling.ipynb
-          - nbs/running.ipynb
-          - nbs/fitted.ipynb
-          - nbs/requesting.ipynb
-          - nbs/fitting.ipynb
-          - nbs/selection.ipynb
-          - nbs/simulating.ipynb
-          - nbs/examples.ipynb
-          - nbs/arguments.ipynb
-          - nbs/commands.ipynb
-          - nbs/cli.ipynb
+          - nbs/runner/settings.ipynb
+          - nbs/runner/progress.ipynb
+          - nbs/runner/workers.ipynb
+          - nbs/runner/checkpoints.ipynb
+          - nbs/runner/scheduling.ipynb
+          - nbs/runner/run.ipynb
+      - section: "Appendix: api"
+        contents:
+          - nbs/api/options.ipynb
+          - nbs/api/fit.ipynb
+          - nbs/api/fit_object.ipynb
+          - nbs/api/select.ipynb
+          - nbs/api/simulate.ipynb
+          - nbs/api/example.ipynb
           - nbs/public.ipynb
+      - section: "Appendix: cli"
+        contents:
+          - nbs/cli/parser.ipynb
+          - nbs/cli/commands.ipynb
+          - nbs/cli/entry_point.ipynb

@@ -11,7 +11,7 @@ import pandas as pd
 
 from benchmarks import efficiency, scaling
 from benchmarks.common import simulation_1
-from msnmix.parallel import one_thread
+from msnmix.runner.workers import one_thread
 from studies.common import store
 
 

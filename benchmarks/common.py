@@ -9,13 +9,14 @@ import numpy as np
 import pandas as pd
 
 import msnmix
-from msnmix.model.arrays import Floats, Parameters
+from msnmix.api.options import pose_request, request
+from msnmix.base.array_types import Floats
+from msnmix.model.arrays import Parameters
 from msnmix.posterior.diagnostics import ess_bulk
-from msnmix.requesting import pose_request, request
+from msnmix.runner.settings import SamplerInput
 from msnmix.sampler.chain import advance
 from msnmix.sampler.starts import start_chains
-from msnmix.sampler.sweep import Plan
-from msnmix.settings import Problem
+from msnmix.sampler.sweep import SweepOptions
 from studies import designs
 from studies.common import LONG
 
@@ -74,12 +75,12 @@ def whole_fit(data: pd.DataFrame, **options: Any) -> tuple[msnmix.Fit, float]:
     return timed(lambda: msnmix.fit(data, "y ~ x", **MODEL | usual | options))
 
 
-def posed(data: pd.DataFrame, formula: str = "y ~ x", **options: Any) -> Problem:
+def posed(data: pd.DataFrame, formula: str = "y ~ x", **options: Any) -> SamplerInput:
     return pose_request(request(data, formula, MODEL | options))[1]
 
 
 def sweeper(
-    problem: Problem, plan: Plan, warmup: int = 20
+    problem: SamplerInput, plan: SweepOptions, warmup: int = 20
 ) -> Callable[[int], tuple[Parameters, float]]:
     """A function that runs sweeps of a warm chain: the draws, and CPU seconds a sweep."""
     data, priors, _ = problem

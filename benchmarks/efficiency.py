@@ -23,7 +23,7 @@ from benchmarks.common import (
     whole_fit,
 )
 from msnmix.model.arrays import Parameters
-from msnmix.sampler.sweep import PLANS, Plan
+from msnmix.sampler.sweep import SAMPLERS, SweepOptions
 from studies import designs, trials
 from studies.common import AR, LONG
 
@@ -74,7 +74,7 @@ def against_other_samplers() -> Iterator[Row]:
             found, seconds = whole_fit(own, rng=seed, **model)
             runs[name].append((ess_of(found._theta), seconds))
             runs[f"{name}, all"].append((ess_of(found._theta, True), seconds))
-    start = sweeper(problem, Plan(), 200)(1)[0].at((0, 0))
+    start = sweeper(problem, SweepOptions(), 200)(1)[0].at((0, 0))
     theta, seconds = nuts.sample(problem.data, problem.priors[0], start, chains=4)
     theta = problem.coordinates.restore(theta)
 
@@ -101,7 +101,7 @@ def against_em() -> Iterator[Row]:
     Y = data["y"].to_numpy().reshape(-1, 4)
     em = GaussianMixture(3, max_iter=1, tol=0, warm_start=True, random_state=0).fit(Y)
     binary, continuous = (
-        sweeper(posed(data, membership=m), PLANS["gibbs"], 2) for m in ("~ w", "~ q")
+        sweeper(posed(data, membership=m), SAMPLERS["gibbs"], 2) for m in ("~ w", "~ q")
     )
     times = []
     for _ in range(5):
@@ -167,7 +167,7 @@ def gains() -> pd.DataFrame:
     dropout = skewed.assign(
         y=skewed["y"].where(skewed["subject"] <= 400 * 0.55 ** (skewed["visit"] - 1))
     )
-    bare, full = PLANS["gibbs"], Plan()
+    bare, full = SAMPLERS["gibbs"], SweepOptions()
     cases = {
         "PX1, t with ν = 4": (
             designs.simulate(design, 400, 0, df=4),

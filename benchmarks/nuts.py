@@ -11,8 +11,9 @@ from jax.scipy.linalg import solve_triangular
 from jax.scipy.special import log_ndtr, logsumexp
 from numpyro.infer import MCMC, NUTS, init_to_value
 
-from msnmix.model.arrays import Data, Floats, Parameters
-from msnmix.model.priors import ClusterPrior
+from msnmix.base.array_types import Floats
+from msnmix.model.arrays import Data, Parameters
+from msnmix.model.cluster_prior import ClusterPrior
 
 numpyro.enable_x64()
 

@@ -15,14 +15,16 @@ from typing import TYPE_CHECKING, Any
 __version__ = "0.1.0"
 
 if TYPE_CHECKING:
-    from msnmix.data.files import read_table
-    from msnmix.data.prior import Prior
-    from msnmix.errors import ConvergenceWarning, DataError, DataWarning
-    from msnmix.examples import example
-    from msnmix.fitted import Fit, load
-    from msnmix.fitting import fit, fit_arrays, prior_predictive
+    from msnmix.api.example import example
+    from msnmix.api.fit import fit, fit_arrays, prior_predictive
+    from msnmix.api.fit_object import Fit, load
+    from msnmix.api.select import Selection, select
+    from msnmix.api.simulate import simulate
+    from msnmix.base.errors import ConvergenceWarning, DataError, DataWarning
+    from msnmix.data.user_prior import Prior
     from msnmix.posterior.comparison import compare
     from msnmix.posterior.criteria import Criterion
+    from msnmix.readers.formats import read_table
     from msnmix.report.data_figures import plot_membership, plot_missingness
     from msnmix.report.model_figures import (
         plot_criteria,
@@ -30,27 +32,25 @@ if TYPE_CHECKING:
         plot_residuals,
         plot_traces,
     )
-    from msnmix.report.trajectories import plot_trajectories
+    from msnmix.report.trajectory_figure import plot_trajectories
     from msnmix.report.trial_figures import plot_forest, plot_tipping
-    from msnmix.selection import Selection, select
-    from msnmix.simulating import simulate
     from msnmix.trials.analysis import trial_effect
     from msnmix.trials.pooling import pool
     from msnmix.trials.tipping import tipping_grid, tipping_point
 
 # %% ../nbs/public.ipynb #1be2ad9f
 _HOMES = {
-    "data.files": "read_table",
-    "data.prior": "Prior",
-    "errors": "ConvergenceWarning DataError DataWarning",
-    "examples": "example",
-    "fitted": "Fit load",
-    "fitting": "fit fit_arrays prior_predictive",
+    "readers.formats": "read_table",
+    "data.user_prior": "Prior",
+    "base.errors": "ConvergenceWarning DataError DataWarning",
+    "api.example": "example",
+    "api.fit_object": "Fit load",
+    "api.fit": "fit fit_arrays prior_predictive",
     "posterior.criteria": "Criterion",
-    "report.trajectories": "plot_trajectories",
-    "simulating": "simulate",
+    "report.trajectory_figure": "plot_trajectories",
+    "api.simulate": "simulate",
     "posterior.comparison": "compare",
-    "selection": "Selection select",
+    "api.select": "Selection select",
     "trials.analysis": "trial_effect",
     "trials.pooling": "pool",
     "trials.tipping": "tipping_grid tipping_point",

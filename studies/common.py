@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 import msnmix
-from msnmix.parallel import each, workers
+from msnmix.runner.workers import each, workers
 
 RESULTS = Path(__file__).resolve().parent.parent / "nbs" / "guide" / "results"
 LONG = {"subject": "subject", "visit": "visit"}

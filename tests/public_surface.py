@@ -3,7 +3,7 @@
 import inspect
 
 import msnmix
-from msnmix.cli import build_parser
+from msnmix.cli.parser import build_parser
 
 
 def arguments(function):

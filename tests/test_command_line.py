@@ -134,7 +134,7 @@ def test_an_error_is_one_line_and_status_2(data, line, words, capsys):
 
 
 def test_help_imports_nothing_heavy():
-    code = "import sys, msnmix.cli; msnmix.cli.build_parser().format_help()\n"
+    code = "import sys, msnmix.cli; msnmix.cli.parser.build_parser().format_help()\n"
     code += "print('numpy' in sys.modules)"
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "False\n"
 

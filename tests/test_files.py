@@ -7,7 +7,7 @@ import pytest
 from helpers import quick
 
 import msnmix
-from msnmix.data.study import prepare
+from msnmix.data.study import build_study
 
 CLEAN = pd.DataFrame(
     {
@@ -43,7 +43,7 @@ WRITERS = {
 
 
 def assert_reads_cleanly(path):
-    study, _ = prepare(path, "y ~ site", "id", "visit")
+    study, _ = build_study(path, "y ~ site", "id", "visit")
     assert study.table.subjects.tolist() == ["007", "07"]
     assert study.table.visits.tolist() == ["Baseline", "Week 2", "Week 10"]
     assert study.table.covariates["site"].values.tolist() == ["Málaga", "Oslo"]
@@ -74,7 +74,7 @@ def test_value_labels_order_the_visits(tmp_path):
     pyreadstat.write_dta(
         coded, path := tmp_path / "data.dta", variable_value_labels=labels
     )
-    assert prepare(path, "y ~ 1", "id", "visit")[0].table.visits.tolist() == [
+    assert build_study(path, "y ~ 1", "id", "visit")[0].table.visits.tolist() == [
         "start",
         "middle",
         "end",
@@ -105,7 +105,7 @@ def test_several_sheets_must_be_chosen_from(tmp_path):
 def test_what_is_ambiguous_is_refused(text, message, tmp_path):
     (path := tmp_path / "data.csv").write_text(text, "utf-8")
     with pytest.raises(msnmix.DataError, match=message):
-        prepare(path, "y ~ 1", "id", "visit")
+        build_study(path, "y ~ 1", "id", "visit")
 
 
 def test_exact_ages_need_a_schedule(shared):

@@ -3,20 +3,18 @@
 import numpy as np
 import pytest
 
-from msnmix.sampler import (
+from msnmix.sampler.gibbs import (
+    attendance,
     expansion,
-    intercepts,
-    leaps,
     membership,
-    missingness,
     regression,
     shared_terms,
-    skewness,
     tails,
     weights,
 )
 from msnmix.sampler.joint_test import joint_test, small_world
-from msnmix.sampler.sweep import PLANS, Plan, list_steps
+from msnmix.sampler.moves import intercepts, newton_membership, skewness
+from msnmix.sampler.sweep import SAMPLERS, SweepOptions, list_steps
 
 LIMIT = 4.5  # of about 150 z scores; see the chapter
 EVERYTHING = (
@@ -32,7 +30,7 @@ EVERYTHING = (
 
 def worst_score(world, plan=None, runs=100):
     design, priors = small_world(*world)
-    steps = list_steps(design, priors, plan or Plan())
+    steps = list_steps(design, priors, plan or SweepOptions())
     scores = joint_test(
         design, priors, steps, np.random.default_rng(1), runs, length=50
     )
@@ -60,12 +58,12 @@ def test_the_sampler_passes(world):
     "world", [(3, "skew-normal"), (1, "normal", "missingness")], ids=str
 )
 def test_the_plain_sweep_passes(world):
-    assert worst_score(world, PLANS["gibbs"]) < LIMIT
+    assert worst_score(world, SAMPLERS["gibbs"]) < LIMIT
 
 
 def test_newton_proposals_for_membership_pass(monkeypatch):
     # Twelve subjects are too few for the sweep to choose them by itself.
-    monkeypatch.setattr(leaps.leap_membership, "__defaults__", (0,))
+    monkeypatch.setattr(newton_membership.leap_membership, "__defaults__", (0,))
     assert worst_score((3, "normal")) < LIMIT
 
 
@@ -116,7 +114,7 @@ BREAKS = {
     ),
     "σ ignores the intercepts' evidence": (
         (1, "normal", "missingness"),
-        missingness,
+        attendance,
         "_walk_sigma",
         lambda f: lambda s, A, pull, *a: f(s, A, 0 * pull, *a),
     ),
@@ -138,5 +136,5 @@ def test_a_broken_update_fails(fault, monkeypatch):
     world, module, name, spoil = BREAKS[fault]
     monkeypatch.setattr(module, name, spoil(getattr(module, name)))
     # The default sweep moves σ twice more, which could hide a fault in its first update.
-    plan = PLANS["gibbs"] if module is missingness else None
+    plan = SAMPLERS["gibbs"] if module is attendance else None
     assert worst_score(world, plan, runs=200 if module is skewness else 60) > LIMIT

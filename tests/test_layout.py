@@ -1,21 +1,65 @@
-"""Imports point only up the list of folders."""
+"""The layout that nbs/guide/layout.ipynb describes."""
 
 import ast
+from collections import Counter
 
+import pytest
 from conftest import ROOT
 
-ORDER = ["model", "data", "sampler", "posterior", "trials", "report"]
-BASE = {"errors", "limits", "compilation"}
+PACKAGE = ROOT / "msnmix"
+ORDER = ["base", "model", "readers", "data", "sampler", "posterior", "trials", "report"]
+ORDER += ["runner", "api", "cli"]
+FOLDERS = [*ORDER, "sampler/gibbs", "sampler/moves"]
+MODULES = [p for p in PACKAGE.rglob("*.py") if p.stem not in ("__init__", "_modidx")]
+# What a folder must do without, although it stands earlier in ORDER.
+BARRED = {"readers": ["model"], "sampler": ["readers", "data"]}
 
 
-def test_imports_point_one_way():
-    for rank, folder in enumerate(ORDER):
-        allowed = BASE | set(ORDER[: rank + 1]) - (
-            {"data"} if folder == "sampler" else set()
-        )
-        for path in (ROOT / "msnmix" / folder).glob("*.py"):
-            for node in ast.walk(ast.parse(path.read_text("utf-8"))):
-                if isinstance(node, ast.ImportFrom) and node.level == 2:
-                    assert node.module.split(".")[0] in allowed, (
-                        f"{path.name}: {node.module}"
-                    )
+def folder(path):
+    return path.parent.relative_to(PACKAGE).as_posix()
+
+
+def nodes(path):
+    return ast.walk(ast.parse(path.read_text("utf-8")))
+
+
+def imports(path):
+    """What a module takes from the package, each as folder/module/name."""
+    here = ["msnmix", *folder(path).split("/")]
+    for node in nodes(path):
+        if isinstance(node, ast.Import | ast.ImportFrom):
+            level, module = getattr(node, "level", 0), getattr(node, "module", None)
+            start = here[: len(here) + 1 - level] if level else []
+            for alias in node.names:
+                name = ".".join(filter(None, [*start, module, alias.name]))
+                if name.startswith("msnmix."):
+                    yield name.removeprefix("msnmix.").replace(".", "/")
+
+
+def test_every_module_is_in_a_folder_under_a_name_of_its_own():
+    assert {folder(path) for path in MODULES} == set(FOLDERS)
+    assert [
+        n for n, count in Counter(p.stem for p in MODULES).items() if count > 1
+    ] == []
+
+
+def test_the_notebooks_have_the_same_folders():
+    chapters = {p.relative_to(ROOT / "nbs") for p in ROOT.glob("nbs/**/*.ipynb")}
+    assert {p.relative_to(PACKAGE).with_suffix(".ipynb") for p in MODULES} == {
+        p
+        for p in chapters
+        if not {"guide", "public.ipynb", ".ipynb_checkpoints"} & set(p.parts)
+    }
+
+
+@pytest.mark.parametrize("own", ORDER)
+def test_imports_point_one_way(own):
+    allowed = set(ORDER[: ORDER.index(own) + 1]) - set(BARRED.get(own, []))
+    for path in PACKAGE.glob(f"{own}/**/*.py"):
+        for name in imports(path):
+            assert name.split("/")[0] in allowed, f"{path.name} imports {name}"
+
+
+def test_the_papers_sampler_stands_alone():
+    for path in PACKAGE.glob("sampler/gibbs/*.py"):
+        assert not [name for name in imports(path) if name.startswith("sampler/moves")]

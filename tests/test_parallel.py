@@ -13,7 +13,7 @@ from distributed import Client, LocalCluster
 from helpers import quick
 
 import msnmix
-from msnmix import compilation
+from msnmix.base import compilation
 from msnmix.cli import main
 
 LINE = "--subject id --visit month --warmup 30 --seed 1"

@@ -6,7 +6,7 @@ import pytest
 from helpers import LONG, SHORT, mean, quick
 
 import msnmix
-from msnmix import running
+from msnmix.runner import run as running
 from msnmix.sampler import starts
 
 

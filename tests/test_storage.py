@@ -11,8 +11,8 @@ from conftest import ROOT
 from helpers import assert_same_within_monte_carlo_error, quick
 
 import msnmix
-from msnmix import running
 from msnmix.posterior import storage
+from msnmix.runner import run as running
 
 FORMAT_1 = ROOT / "tests" / "fixtures" / "format_1.nc"
 CHECKPOINT_1 = ROOT / "tests" / "fixtures" / "checkpoint_1.npz"
@@ -98,7 +98,7 @@ def test_a_failed_save_leaves_the_old_file(fit, tmp_path, monkeypatch):
 
 
 def interrupt_after(monkeypatch, sweeps):
-    drive = running.drive
+    advance_chains = running.advance_chains
 
     def interrupted(*arguments):
         done = []
@@ -108,9 +108,9 @@ def interrupt_after(monkeypatch, sweeps):
             if sum(done) >= sweeps:
                 raise KeyboardInterrupt
 
-        drive(*arguments[:-1], report)
+        advance_chains(*arguments[:-1], report)
 
-    monkeypatch.setattr(running, "drive", interrupted)
+    monkeypatch.setattr(running, "advance_chains", interrupted)
 
 
 def test_an_interrupted_run_keeps_its_draws_and_resumes(cohort, tmp_path, monkeypatch):

@@ -1,1 +1,1 @@
-"""Internal: from files and formulas to validated arrays. The public names are in `msnmix`."""
+"""Internal: a frame and formulas to validated arrays. The public names are in `msnmix`."""

@@ -10,7 +10,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..model.arrays import Bools, Data, Floats, Parameters, as_data
+from ..base.array_types import Bools, Floats
+from ..model.arrays import Data, Parameters, as_data
 
 # %% ../../nbs/data/coordinates.ipynb #ac7b5105
 def whitener(X: Floats) -> Floats:

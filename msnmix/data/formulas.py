@@ -17,8 +17,8 @@ import numpy as np
 import pandas as pd
 from formulaic.errors import DataMismatchWarning
 
-from ..errors import DataError, suggestion
-from ..model.arrays import Floats
+from ..base.array_types import Floats
+from ..base.errors import DataError, suggestion
 
 # %% ../../nbs/data/formulas.ipynb #90e3b352
 _NUMPY = ["log", "log2", "log10", "log1p", "exp", "sqrt", "abs", "sin", "cos"]

@@ -8,9 +8,9 @@ __all__ = ['remainders', 'check_rank', 'identify_terms']
 # %% ../../nbs/data/identification.ipynb #5e1fa06f
 import numpy as np
 
+from ..base.array_types import Bools, Floats
+from ..base.errors import DataError, listing, warn
 from .study import Study
-from ..errors import DataError, listing, warn
-from ..model.arrays import Bools, Floats
 
 # %% ../../nbs/data/identification.ipynb #ea6fbf8e
 def remainders(A: Floats) -> tuple[Bools, Floats]:

@@ -12,11 +12,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..base.errors import DataError
 from .columns import as_numbers
 from .formulas import quote
 from .layout import Covariate, from_wide
 from .study import Study, make_study
-from ..errors import DataError
 
 # %% ../../nbs/data/matrices.ipynb #bd2b7165
 _LETTERS = {"main": "X", "membership": "W", "shared": "shared", "missingness": "Q"}

@@ -12,9 +12,9 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from .columns import Who
-from ..errors import DataError, listing, warn
-from ..model.arrays import Bools, Floats, Ints
+from ..base.array_types import Bools, Floats, Ints
+from ..base.errors import DataError, listing, warn
+from .columns import RowNamer
 
 # %% ../../nbs/data/visits.ipynb #2268bc6c
 _FIRST = ["screening", "baseline", "base", "bl", "pre", "before", "birth"]
@@ -61,7 +61,7 @@ def as_schedule(visits: Iterable[object]) -> pd.Index:
     return planned
 
 
-def assign(times: pd.Series, planned: pd.Index, who: Who) -> Ints:
+def assign(times: pd.Series, planned: pd.Index, who: RowNamer) -> Ints:
     """The position in `planned` of each record's visit."""
     if times.dtype.kind in "iuf" and planned.dtype.kind in "iuf":
         points = planned.to_numpy(dtype=float)
@@ -79,7 +79,7 @@ def assign(times: pd.Series, planned: pd.Index, who: Who) -> Ints:
 
 # %% ../../nbs/data/visits.ipynb #19049299
 def keep_closest(
-    subject: Ints, times: pd.Series, planned: pd.Index, y: Floats, who: Who
+    subject: Ints, times: pd.Series, planned: pd.Index, y: Floats, who: RowNamer
 ) -> tuple[Ints, Bools]:
     """Each record's visit, and whether it is the one kept for that subject and visit."""
     position, offset = assign(times, planned, who), np.zeros(len(times))

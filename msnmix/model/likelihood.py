@@ -10,8 +10,9 @@ import math
 
 import numpy as np
 
-from ..compilation import kernel
-from .arrays import Data, Floats, Parameters, residuals
+from ..base.array_types import Floats
+from ..base.compilation import kernel
+from .arrays import Data, Parameters, residuals
 from .missingness import log_attendance, log_marginal_attendance
 from .skew_normal import Projection, log_skew_normal, project
 from .skew_t import log_skew_t

@@ -10,8 +10,8 @@ import math
 
 import numpy as np
 
-from ..compilation import kernel
-from .arrays import Bools, Floats
+from ..base.array_types import Bools, Floats
+from ..base.compilation import kernel
 
 # %% ../../nbs/model/missingness.ipynb #19cd988d
 @kernel

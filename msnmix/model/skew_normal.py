@@ -11,14 +11,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..compilation import kernel
-from .arrays import Floats, Ints, Patterns
-from msnmix.model.numerics import (
-    LOG_2PI,
-    cholesky,
-    log_Phi,
-    submatrix,
-)
+from ..base.array_types import Floats, Ints
+from ..base.compilation import kernel
+from ..base.linear_algebra import cholesky, submatrix
+from ..base.normal_cdf import LOG_2PI, log_Phi
+from .arrays import Patterns
 
 # %% ../../nbs/model/skew_normal.ipynb #608181b8
 _BLOCK = 255

@@ -11,8 +11,8 @@ import math
 import numpy as np
 from scipy import special
 
-from ..compilation import helper, kernel
-from .arrays import Floats, Ints
+from ..base.array_types import Floats, Ints
+from ..base.compilation import helper, kernel
 from .skew_normal import MEAN_T, Projection
 
 # %% ../../nbs/model/skew_t.ipynb #aac402a4

@@ -11,7 +11,7 @@ import math
 import numpy as np
 from scipy.optimize import brentq
 
-from ..compilation import helper, kernel
+from ..base.compilation import helper, kernel
 
 # %% ../../nbs/model/tail_prior.ipynb #c0eff8fb
 NU_LOW, NU_HIGH = 2.0, 1000.0

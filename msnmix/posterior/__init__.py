@@ -1,1 +1,1 @@
-"""Internal: from raw draws to a fitted result. The public names are in `msnmix`."""
+"""Internal: from draws to answers. The public names are in `msnmix`."""

@@ -15,8 +15,8 @@ import pandas as pd
 import xarray as xr
 from scipy import special
 
-from ..errors import DataError, position
-from ..model.arrays import Floats
+from ..base.array_types import Floats
+from ..base.errors import DataError, position
 from .diagnostics import describe
 from .result import Record, Result
 

@@ -15,8 +15,8 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from ..errors import ConvergenceWarning, DataError
-from ..model.arrays import Floats
+from ..base.array_types import Floats
+from ..base.errors import ConvergenceWarning, DataError
 from .classification import entropy
 from .criteria import all_criteria, sum_error
 from .result import Result

@@ -13,8 +13,9 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from ..errors import ConvergenceWarning, listing, warn
-from ..model.arrays import Data, Floats, Parameters
+from ..base.array_types import Floats
+from ..base.errors import ConvergenceWarning, listing, warn
+from ..model.arrays import Data, Parameters
 from ..model.likelihood import evaluate
 
 # %% ../../nbs/posterior/criteria.ipynb #09382dbd

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ..model.arrays import Floats
+from ..base.array_types import Floats
 
 # %% ../../nbs/posterior/diagnostics.ipynb #7fbed7fb
 MAX_R_HAT, MIN_ESS = 1.01, 400

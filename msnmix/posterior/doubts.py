@@ -9,8 +9,8 @@ __all__ = ['shortfall', 'unconverged', 'emptiness', 'empty_clusters', 'find_mode
 import numpy as np
 import pandas as pd
 
-from ..errors import listing
-from ..model.arrays import Floats, Ints
+from ..base.array_types import Floats, Ints
+from ..base.errors import listing
 from .diagnostics import MAX_R_HAT, MIN_ESS
 from ..sampler.chain import Draws
 

@@ -13,15 +13,16 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
+from ..base.array_types import Floats
+from ..base.errors import listing, warn
 from ..data.study import Study, with_values
-from ..errors import listing, warn
-from ..model.arrays import Data, Floats, Parameters
+from ..model.arrays import Data, Parameters
 from ..model.likelihood import log_joint, normalise
 from .diagnostics import describe
 from .result import Result, spaced
 from .variables import trajectories
-from ..sampler.allocation import assign
-from ..sampler.imputation import fill_from
+from ..sampler.gibbs.allocation import assign
+from ..sampler.gibbs.imputation import fill_from
 from ..sampler.state import State, new_state
 
 # %% ../../nbs/posterior/prediction.ipynb #899fa45b

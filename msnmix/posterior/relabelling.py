@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.optimize import linear_sum_assignment
 
-from ..model.arrays import Ints
+from ..base.array_types import Ints
 from ..sampler.chain import Draws
 
 # %% ../../nbs/posterior/relabelling.ipynb #1d5eb970

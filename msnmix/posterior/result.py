@@ -16,12 +16,13 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ..data.numbers import check_level
-from ..data.prior import Prior
+from ..base.arguments import check_level
+from ..base.array_types import Floats, Ints
+from ..base.errors import DataError, suggestion
+from ..base.limits import check_memory
 from ..data.study import Study
-from ..errors import DataError, suggestion
-from ..limits import check_memory
-from ..model.arrays import Data, Floats, Ints, Parameters
+from ..data.user_prior import Prior
+from ..model.arrays import Data, Parameters
 from . import criteria
 from .criteria import Criterion, each_draw
 from .diagnostics import summarise

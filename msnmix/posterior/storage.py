@@ -20,10 +20,10 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from ..base.errors import DataError
 from ..data.layout import Covariate, Table
-from ..data.prior import Prior, given
 from ..data.study import Study, restore_study
-from ..errors import DataError
+from ..data.user_prior import Prior, given
 from .result import Record, Result
 from .variables import DIMENSIONS, labels_of
 

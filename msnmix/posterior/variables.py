@@ -12,8 +12,9 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from ..base.array_types import Floats
 from ..data.study import Study, visit_means
-from ..model.arrays import Data, Floats, Parameters
+from ..model.arrays import Data, Parameters
 from ..model.likelihood import normalise, scores
 from ..model.skew_normal import to_alpha_Omega
 from ..model.skew_t import mean_t

@@ -12,8 +12,8 @@ from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap
 from matplotlib.patches import Patch
 
+from ..base.errors import DataError, position
 from ..data.study import with_values
-from ..errors import DataError, position
 from ..posterior.diagnostics import describe
 from ..posterior.result import Result, spaced
 from ..posterior.variables import shares

@@ -12,12 +12,13 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from ..errors import DataError, position, suggestion
-from ..model.arrays import Floats, Parameters, as_data, blank_parameters, residuals
+from ..base.array_types import Floats
+from ..base.errors import DataError, position, suggestion
+from ..model.arrays import Parameters, as_data, blank_parameters, residuals
 from ..model.likelihood import evaluate
 from ..model.skew_t import mean_t
-from ..posterior.checks import attended_replicates
 from ..posterior.diagnostics import ess_bulk, flatten
+from ..posterior.predictive_checks import attended_replicates
 from ..posterior.result import Result, spaced
 from msnmix.report.style import (
     axes_or_new,

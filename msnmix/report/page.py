@@ -20,7 +20,7 @@ from ..posterior import classification
 from ..posterior.result import Result, cluster_table
 from ..posterior.storage import atomically
 from . import data_figures, model_figures
-from .trajectories import plot_trajectories
+from .trajectory_figure import plot_trajectories
 from ..sampler.starts import race_rounds
 
 # %% ../../nbs/report/page.ipynb #c713a111

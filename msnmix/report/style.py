@@ -12,8 +12,8 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
+from ..base.array_types import Floats
 from ..data.layout import Table
-from ..model.arrays import Floats
 
 # %% ../../nbs/report/style.ipynb #2d5a36c6
 _COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"]

@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from ..errors import DataError, position
+from ..base.errors import DataError, position
 from .style import axes_or_new, legend, look, plain
 
 # %% ../../nbs/report/trial_figures.ipynb #52842b18

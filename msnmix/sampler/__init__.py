@@ -1,1 +1,1 @@
-"""Internal: the updates and the chain. The public names are in `msnmix`."""
+"""Internal: the state, the sweep and the chain. The public names are in `msnmix`."""

@@ -14,10 +14,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..model.arrays import Data, Floats, Parameters
-from ..model.priors import ClusterPrior
+from ..base.array_types import Floats
+from ..model.arrays import Data, Parameters
+from ..model.cluster_prior import ClusterPrior
 from .state import new_state
-from .sweep import Plan, list_steps, sweep
+from .sweep import SweepOptions, list_steps, sweep
 
 # %% ../../nbs/sampler/chain.ipynb #8cea9a7d
 class Draws(NamedTuple):
@@ -58,7 +59,7 @@ class Chain:
 
 
 def advance(
-    data: Data, plan: Plan, chain: Chain, sweeps: int, keep: bool
+    data: Data, plan: SweepOptions, chain: Chain, sweeps: int, keep: bool
 ) -> tuple[Chain, Draws]:
     """The chain some sweeps later, and its draws. Proposals adapt unless these are kept."""
     chain, steps = copy.deepcopy(chain), list_steps(data, chain.priors, plan)

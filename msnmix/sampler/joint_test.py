@@ -10,10 +10,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..model.arrays import Data, Floats, Parameters, as_data
+from ..base.array_types import Floats
+from ..model.arrays import Data, Parameters, as_data
+from ..model.cluster_prior import ClusterPrior, draw_hyperparameters, draw_prior
+from ..model.forward_sampling import draw_data
 from ..model.likelihood import evaluate
-from ..model.priors import ClusterPrior, draw_hyperparameters, draw_prior
-from ..model.simulation import draw_data
 from ..model.tail_prior import tail_rate
 from .state import State, Step, new_state
 from .sweep import sweep

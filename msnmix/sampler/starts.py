@@ -18,15 +18,15 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from ..model.arrays import Data, blank_parameters
+from ..model.cluster_prior import ClusterPrior, exchangeable, mean_log_prior
 from ..model.likelihood import mean_log_likelihood
 from ..model.pilot import refine, scatter
-from ..model.priors import ClusterPrior, exchangeable, mean_log_prior
-from .boundary import move_boundary
 from .chain import Chain, advance
-from .regression import regress
-from .skewness import find_level, move_skewness
+from .gibbs.regression import regress
+from .moves.boundary import move_boundary
+from .moves.skewness import find_level, move_skewness
 from .state import State, new_state
-from .sweep import Plan
+from .sweep import SweepOptions
 
 # %% ../../nbs/sampler/starts.ipynb #6e8ccb5a
 def random_start(
@@ -55,7 +55,9 @@ def race_rounds(chains: int, clusters: int) -> list[tuple[int, int]]:
     return [(starts, 20), (starts // 2, 40)] if clusters > 1 else [(chains, 0)]
 
 
-def _lap(data: Data, plan: Plan, chain: Chain, sweeps: int) -> tuple[Chain, float]:
+def _lap(
+    data: Data, plan: SweepOptions, chain: Chain, sweeps: int
+) -> tuple[Chain, float]:
     if chain.tuned == 0:
         rng = copy.deepcopy(chain.rng)
         chain = Chain(random_start(data, chain.priors, rng).theta, chain.priors, rng)
@@ -79,7 +81,7 @@ _in_turn = functools.partial(map, operator.call)
 
 def start_chains(
     data: Data,
-    plan: Plan,
+    plan: SweepOptions,
     priors: list[ClusterPrior],
     chains: int,
     rng: np.random.Generator,
@@ -115,7 +117,7 @@ def _rehearse_moves(data: Data, priors: list[ClusterPrior]) -> None:
 
 def rehearse(
     data: Data,
-    plan: Plan,
+    plan: SweepOptions,
     priors: list[ClusterPrior],
     elsewhere: Executor | None = None,
 ) -> None:

@@ -11,8 +11,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..model.arrays import Data, Floats, Ints, Parameters
-from ..model.priors import ClusterPrior
+from ..base.array_types import Floats, Ints
+from ..model.arrays import Data, Parameters
+from ..model.cluster_prior import ClusterPrior
 from ..model.skew_normal import Projection
 
 # %% ../../nbs/sampler/state.ipynb #aceec108

@@ -11,11 +11,11 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from ..base.array_types import Floats
+from ..base.errors import DataError
+from ..base.limits import check_count
 from ..data.identification import remainders
 from ..data.study import Study, with_values
-from ..errors import DataError
-from ..limits import check_count
-from ..model.arrays import Floats
 from ..posterior.result import Result
 from .completed import Imputations, imputations
 from .pooling import pool

@@ -12,14 +12,15 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..data.numbers import as_generator
+from ..base.arguments import as_generator
+from ..base.array_types import Bools, Floats, Ints
+from ..base.errors import DataError, position
+from ..base.limits import check_count, check_memory
 from ..data.study import Study
-from ..errors import DataError, position
-from ..limits import check_count, check_memory
-from ..model.arrays import Bools, Floats, Ints, Parameters, locations
+from ..model.arrays import Parameters, locations
 from ..model.skew_t import mean_t
 from ..posterior.result import Result
-from .imputation import check_covariates, complete, draw
+from .missing_at_random import check_covariates, complete, draw
 from .scenario import Scenario, make_scenario
 from .strategies import STRATEGIES, adjustment, shifts
 

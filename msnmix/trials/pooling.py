@@ -13,8 +13,8 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import special
 
-from ..data.numbers import check_level, shaped
-from ..errors import DataError, position
+from ..base.arguments import check_level, shaped
+from ..base.errors import DataError, position
 
 # %% ../../nbs/trials/pooling.ipynb #c0578872
 def pool(

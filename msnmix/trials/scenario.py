@@ -13,10 +13,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..data.numbers import shaped
+from ..base.arguments import shaped
+from ..base.array_types import Floats, Ints
+from ..base.errors import DataError, listing, position, suggestion, warn
 from ..data.study import Study, with_values
-from ..errors import DataError, listing, position, suggestion, warn
-from ..model.arrays import Floats, Ints
 from .strategies import CARRIES, STRATEGIES
 
 # %% ../../nbs/trials/scenario.ipynb #1ded06ed

@@ -8,7 +8,7 @@ __all__ = ['STRATEGIES', 'CARRIES', 'shifts', 'adjustment']
 # %% ../../nbs/trials/strategies.ipynb #e036d7c4
 import numpy as np
 
-from ..model.arrays import Bools, Floats, Ints
+from ..base.array_types import Bools, Floats, Ints
 
 # %% ../../nbs/trials/strategies.ipynb #8f5d3a5c
 STRATEGIES = ("MAR", "J2R", "CR", "CIR", "LMCF", "RTB")

@@ -14,8 +14,8 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.optimize import brentq
 
-from ..data.numbers import check_level, shaped
-from ..errors import position, warn
+from ..base.arguments import check_level, shaped
+from ..base.errors import position, warn
 from ..posterior.result import Result
 from .analysis import differences, prepare_trial
 from .pooling import pool

@@ -1,0 +1,1 @@
+"""Internal: the calls that users make. The public names are in `msnmix`."""

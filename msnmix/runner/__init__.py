@@ -1,0 +1,1 @@
+"""Internal: chains on workers, until they converge. The public names are in `msnmix`."""

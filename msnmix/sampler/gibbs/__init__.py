@@ -1,0 +1,1 @@
+"""Internal: the papers' steps, which alone are a complete sampler. The public names are in `msnmix`."""
