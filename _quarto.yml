@@ -64,7 +64,7 @@ website:
           - nbs/posterior/diagnostics.ipynb
           - nbs/posterior/doubts.ipynb
           - nbs/posterior/criteria.ipynb
-          - nbs/posterior/result.ipynb
+          - nbs/posterior/record.ipynb
           - nbs/posterior/classification.ipynb
           - nbs/posterior/prediction.ipynb
           - nbs/posterior/predictive_checks.ipynb
@@ -125,6 +125,7 @@ website:
           - nbs/data/user_prior.ipynb
       - section: "Appendix: report"
         contents:
+          - nbs/report/printed.ipynb
           - nbs/report/style.ipynb
           - nbs/report/trajectory_figure.ipynb
           - nbs/report/data_figures.ipynb
@@ -137,8 +138,11 @@ website:
           - nbs/runner/settings.ipynb
           - nbs/runner/progress.ipynb
           - nbs/runner/workers.ipynb
+          - nbs/runner/sampler_input.ipynb
+          - nbs/runner/rehearsal.ipynb
           - nbs/runner/checkpoints.ipynb
           - nbs/runner/scheduling.ipynb
+          - nbs/runner/convergence.ipynb
           - nbs/runner/run.ipynb
       - section: "Appendix: api"
         contents:
@@ -148,7 +152,6 @@ website:
           - nbs/api/select.ipynb
           - nbs/api/simulate.ipynb
           - nbs/api/example.ipynb
-          - nbs/public.ipynb
       - section: "Appendix: cli"
         contents:
           - nbs/cli/parser.ipynb

@@ -9,11 +9,12 @@ import numpy as np
 import pandas as pd
 
 import msnmix
-from msnmix.api.options import pose_request, request
+from msnmix.api.options import sort_options
 from msnmix.base.array_types import Floats
+from msnmix.data.study import build_study
 from msnmix.model.arrays import Parameters
 from msnmix.posterior.diagnostics import ess_bulk
-from msnmix.runner.settings import SamplerInput
+from msnmix.runner.sampler_input import SamplerInput, choose_prior
 from msnmix.sampler.chain import advance
 from msnmix.sampler.starts import start_chains
 from msnmix.sampler.sweep import SweepOptions
@@ -75,15 +76,18 @@ def whole_fit(data: pd.DataFrame, **options: Any) -> tuple[msnmix.Fit, float]:
     return timed(lambda: msnmix.fit(data, "y ~ x", **MODEL | usual | options))
 
 
-def posed(data: pd.DataFrame, formula: str = "y ~ x", **options: Any) -> SamplerInput:
-    return pose_request(request(data, formula, MODEL | options))[1]
+def sampler_input(
+    data: pd.DataFrame, formula: str = "y ~ x", **options: Any
+) -> SamplerInput:
+    design, settings, _ = sort_options(MODEL | options)
+    return choose_prior(build_study(data, formula, **design), settings, None)
 
 
 def sweeper(
-    problem: SamplerInput, plan: SweepOptions, warmup: int = 20
+    given: SamplerInput, plan: SweepOptions, warmup: int = 20
 ) -> Callable[[int], tuple[Parameters, float]]:
     """A function that runs sweeps of a warm chain: the draws, and CPU seconds a sweep."""
-    data, priors, _ = problem
+    data, priors = given.data, given.priors
     (chain,) = start_chains(data, plan, priors, 1, np.random.default_rng(1))
     chain = advance(data, plan, chain, warmup, keep=False)[0]
 

@@ -16,7 +16,7 @@ from benchmarks.common import (
     MODEL,
     Row,
     ess_of,
-    posed,
+    sampler_input,
     simulation_1,
     sweeper,
     timed,
@@ -37,7 +37,7 @@ def rate(runs: list[tuple[float, float]]) -> tuple[float, str]:
 
 def measured(data: pd.DataFrame, **options: Any) -> tuple[float, float]:
     fit, seconds = whole_fit(data, **options)
-    return ess_of(fit._theta), seconds
+    return ess_of(fit.theta), seconds
 
 
 def disagreement(ours: Parameters, theirs: Parameters) -> float:
@@ -52,7 +52,7 @@ def disagreement(ours: Parameters, theirs: Parameters) -> float:
 
 def against_other_samplers() -> Iterator[Row]:
     data, _ = simulation_1()
-    fit, problem = whole_fit(data)[0], posed(data)
+    fit, given = whole_fit(data)[0], sampler_input(data)
     gamma = [[-1, -1], [-1.5, -1], [-2.5, -1]]
     richer = {
         "Skew-t with ν estimated": ({"df": 5}, {"family": "skew-t"}),
@@ -72,18 +72,18 @@ def against_other_samplers() -> Iterator[Row]:
             own = designs.simulate(designs.SIMULATION_1, 1000, seed, **truth)
             whole_fit(own, warmup=5, draws=10, **model)  # compiles
             found, seconds = whole_fit(own, rng=seed, **model)
-            runs[name].append((ess_of(found._theta), seconds))
-            runs[f"{name}, all"].append((ess_of(found._theta, True), seconds))
-    start = sweeper(problem, SweepOptions(), 200)(1)[0].at((0, 0))
-    theta, seconds = nuts.sample(problem.data, problem.priors[0], start, chains=4)
-    theta = problem.coordinates.restore(theta)
+            runs[name].append((ess_of(found.theta), seconds))
+            runs[f"{name}, all"].append((ess_of(found.theta, True), seconds))
+    start = sweeper(given, SweepOptions(), 200)(1)[0].at((0, 0))
+    theta, seconds = nuts.sample(given.data, given.priors[0], start, chains=4)
+    theta = given.coordinates.restore(theta)
 
     (ours, said), (theirs, detail) = (
         rate(runs["default"]),
         rate([(ess_of(theta), seconds)]),
     )
     detail = f"{said}. NUTS {detail}. "
-    detail += f"Posterior means agree within {disagreement(fit._theta, theta):.2f} sd"
+    detail += f"Posterior means agree within {disagreement(fit.theta, theta):.2f} sd"
     name, ratio = "Simulation 1, against NumPyro's NUTS", ours / theirs
     yield Row(name, "≥ 100 ×", f"{ratio:.0f} ×", ratio >= 100, detail)
     theirs, detail = rate(runs["gibbs"])
@@ -101,7 +101,8 @@ def against_em() -> Iterator[Row]:
     Y = data["y"].to_numpy().reshape(-1, 4)
     em = GaussianMixture(3, max_iter=1, tol=0, warm_start=True, random_state=0).fit(Y)
     binary, continuous = (
-        sweeper(posed(data, membership=m), SAMPLERS["gibbs"], 2) for m in ("~ w", "~ q")
+        sweeper(sampler_input(data, membership=m), SAMPLERS["gibbs"], 2)
+        for m in ("~ w", "~ q")
     )
     times = []
     for _ in range(5):
@@ -185,7 +186,7 @@ def gains() -> pd.DataFrame:
     }
     rows = {}
     for name, (data, options, move) in cases.items():
-        problem = posed(data, clusters=1, **options)
+        given = sampler_input(data, clusters=1, **options)
         plans = {
             "plain": bare,
             "plain with it": replace(bare, **{move: True}),
@@ -193,7 +194,7 @@ def gains() -> pd.DataFrame:
             "default": full,
         }
         rows[name] = {
-            label: ess_of(sweeper(problem, plan, 600)(2000)[0])
+            label: ess_of(sweeper(given, plan, 600)(2000)[0])
             for label, plan in plans.items()
         }
     return pd.DataFrame(rows).T.round().astype(int).reset_index(names="move and data")

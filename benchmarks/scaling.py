@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 import psutil
 
-from benchmarks.common import MODEL, Row, posed, simulation_1, sweeper
+from benchmarks.common import MODEL, Row, sampler_input, simulation_1, sweeper
 from msnmix.sampler.state import new_state
 from msnmix.sampler.sweep import SweepOptions, list_steps
 from studies import designs
@@ -58,7 +58,7 @@ def with_subjects() -> Iterator[Row]:
         found[n] = fit_in_new_process(
             data, ".waic()", {"chains": 2, "warmup": 10, "draws": 10}
         )
-        chains[n] = sweeper(posed(data), SweepOptions(), 1)
+        chains[n] = sweeper(sampler_input(data), SweepOptions(), 1)
     rounds = [
         {n: run(5_000_000 // n)[1] for n, run in chains.items()} for _ in range(5)
     ]
@@ -128,9 +128,9 @@ def with_visits_and_clusters() -> pd.DataFrame:
             0,
             missing=0.2,
         )
-        problem = posed(data, clusters=K)
-        seconds = sweeper(problem, SweepOptions(), 5)(1200 // J)[1]
-        rows.append((J, K, len(problem.data.patterns.seen), round(1000 * seconds, 1)))
+        given = sampler_input(data, clusters=K)
+        seconds = sweeper(given, SweepOptions(), 5)(1200 // J)[1]
+        rows.append((J, K, len(given.data.patterns.seen), round(1000 * seconds, 1)))
     return pd.DataFrame(rows, columns=["visits", "clusters", "patterns", "ms a sweep"])
 
 
@@ -145,10 +145,9 @@ def by_step() -> pd.DataFrame:
     }
     columns, rng = {}, np.random.default_rng(1)
     for name, (table, options) in cases.items():
-        data, priors, _ = problem = posed(table, **options)
-        state = new_state(
-            data, sweeper(problem, SweepOptions())(1)[0].at((0, 0)), priors
-        )
+        given = sampler_input(table, **options)
+        data, priors = given.data, given.priors
+        state = new_state(data, sweeper(given, SweepOptions())(1)[0].at((0, 0)), priors)
         steps = list_steps(data, priors, SweepOptions())
         times = np.zeros((400, len(steps)))
         for sweep, s in np.ndindex(times.shape):

@@ -8,6 +8,7 @@ from helpers import quick
 
 import msnmix
 from msnmix.data.study import build_study
+from msnmix.readers.formats import as_frame
 
 CLEAN = pd.DataFrame(
     {
@@ -43,7 +44,7 @@ WRITERS = {
 
 
 def assert_reads_cleanly(path):
-    study, _ = build_study(path, "y ~ site", "id", "visit")
+    study = build_study(as_frame(path, "id"), "y ~ site", "id", "visit")
     assert study.table.subjects.tolist() == ["007", "07"]
     assert study.table.visits.tolist() == ["Baseline", "Week 2", "Week 10"]
     assert study.table.covariates["site"].values.tolist() == ["Málaga", "Oslo"]
@@ -74,7 +75,9 @@ def test_value_labels_order_the_visits(tmp_path):
     pyreadstat.write_dta(
         coded, path := tmp_path / "data.dta", variable_value_labels=labels
     )
-    assert build_study(path, "y ~ 1", "id", "visit")[0].table.visits.tolist() == [
+    assert build_study(
+        as_frame(path, "id"), "y ~ 1", "id", "visit"
+    ).table.visits.tolist() == [
         "start",
         "middle",
         "end",
@@ -105,7 +108,7 @@ def test_several_sheets_must_be_chosen_from(tmp_path):
 def test_what_is_ambiguous_is_refused(text, message, tmp_path):
     (path := tmp_path / "data.csv").write_text(text, "utf-8")
     with pytest.raises(msnmix.DataError, match=message):
-        build_study(path, "y ~ 1", "id", "visit")
+        build_study(as_frame(path, "id"), "y ~ 1", "id", "visit")
 
 
 def test_exact_ages_need_a_schedule(shared):

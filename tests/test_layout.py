@@ -46,9 +46,7 @@ def test_every_module_is_in_a_folder_under_a_name_of_its_own():
 def test_the_notebooks_have_the_same_folders():
     chapters = {p.relative_to(ROOT / "nbs") for p in ROOT.glob("nbs/**/*.ipynb")}
     assert {p.relative_to(PACKAGE).with_suffix(".ipynb") for p in MODULES} == {
-        p
-        for p in chapters
-        if not {"guide", "public.ipynb", ".ipynb_checkpoints"} & set(p.parts)
+        p for p in chapters if not {"guide", ".ipynb_checkpoints"} & set(p.parts)
     }
 
 
@@ -63,3 +61,17 @@ def test_imports_point_one_way(own):
 def test_the_papers_sampler_stands_alone():
     for path in PACKAGE.glob("sampler/gibbs/*.py"):
         assert not [name for name in imports(path) if name.startswith("sampler/moves")]
+
+
+def private(name):
+    return name.startswith("_") and not name.endswith("__")
+
+
+def test_no_module_touches_the_underscore_names_of_another():
+    of_libraries = {"_replace", "_asdict", "_exit"}
+    for path in MODULES:
+        assert not [name for name in imports(path) if private(name.split("/")[-1])]
+        for node in nodes(path):
+            if isinstance(node, ast.Attribute) and private(node.attr):
+                own = getattr(node.value, "id", None) == "self"
+                assert own or node.attr in of_libraries, f"{path.name}: {node.attr}"

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 import msnmix
 from msnmix.data.study import build_study
+from msnmix.readers.formats import as_frame
 
 pytestmark = pytest.mark.filterwarnings(
     "ignore::msnmix.DataWarning", "ignore::msnmix.ConvergenceWarning"
@@ -79,7 +80,9 @@ def test_the_reader(rows, separator, encoding, tmp_path_factory):
         "\n".join(lines).encode(encoding)
     )
     with suppress(msnmix.DataError):
-        assert not np.isinf(build_study(path, "y ~ x", "id", "t")[0].data.Y).any()
+        assert not np.isinf(
+            build_study(as_frame(path, "id"), "y ~ x", "id", "t").data.Y
+        ).any()
 
 
 @settings(seeded, max_examples=50)
@@ -105,7 +108,7 @@ def test_formulas(words):
         {"y": np.arange(8.0), "x": np.arange(8.0) - 2, "g": list("abababcc")}
     )
     with suppress(msnmix.DataError):
-        X = build_study(frame, "y ~ " + " ".join(words))[0].data.X
+        X = build_study(frame, "y ~ " + " ".join(words)).data.X
         assert len(X) == 8 and np.isfinite(X).all()
 
 

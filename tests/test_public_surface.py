@@ -25,6 +25,10 @@ def test_every_released_name_argument_and_flag_is_still_there():
             assert now[name][key][1] is not None, f"{name} now requires {key}"
 
 
+def test_nothing_is_public_by_accident():
+    assert surface().keys() <= RELEASED.keys(), "add new names to the fixture"
+
+
 def test_the_reference_page_lists_the_public_names():
     page = (ROOT / "nbs/guide/api.md").read_text("utf-8")
     assert sorted(re.findall(r":: msnmix\.(\w+)", page)) == sorted(msnmix.__all__)

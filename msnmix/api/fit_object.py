@@ -5,10 +5,11 @@
 # %% auto #0
 __all__ = ['Fit', 'load']
 
-# %% ../../nbs/api/fit_object.ipynb #4c40deaa
+# %% ../../nbs/api/fit_object.ipynb #8640532c
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -16,26 +17,139 @@ import pandas as pd
 import xarray as xr
 
 from ..base.arguments import as_generator, check_level
-from ..base.errors import DataError, position
-from ..base.limits import check_count
-from ..data.study import build_like
+from ..base.array_types import Floats
+from ..base.errors import DataError, position, suggestion
+from ..base.limits import check_count, check_memory
+from ..data.study import Study, build_like
+from ..data.user_prior import Prior
+from ..model.arrays import Parameters
 from msnmix.posterior import (
     classification,
+    criteria,
     doubts,
     prediction,
     predictive_checks,
     storage,
 )
-from ..posterior.diagnostics import diagnose, flatten
-from ..posterior.result import Result
+from ..posterior.criteria import Criterion, each_draw
+from ..posterior.diagnostics import diagnose, flatten, summarise
+from ..posterior.record import Record
+from ..posterior.variables import to_parameters
+from ..report.printed import overview
 from ..trials.completed import imputations, stack
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-# %% ../../nbs/api/fit_object.ipynb #05497748
-class Fit(Result):
+# %% ../../nbs/api/fit_object.ipynb #94d5212d
+class Fit:
     """A fitted model, as `fit` and `load` return it."""
+
+    def __init__(self, study: Study, posterior: xr.Dataset, record: Record) -> None:
+        self.study, self._posterior, self.record = study, posterior, record
+
+    @property
+    def posterior(self) -> xr.Dataset:
+        """The draws, in the data's units. Every variable starts with chain and draw."""
+        return self._posterior
+
+    @property
+    def converged(self) -> bool:
+        """Whether every quantity has R-hat ≤ 1.01 and bulk and tail ESS ≥ 400."""
+        return self.record.converged
+
+    @property
+    def warnings(self) -> list[str]:
+        """Every warning that fitting gave, those about the result first."""
+        return self.record.warnings
+
+    @property
+    def prior(self) -> Prior | list[Prior]:
+        """The prior that was used, in the data's units; a list if the clusters' differ."""
+        return self.record.prior
+
+    @property
+    def dropped(self) -> list[Any]:
+        """The subjects left out under ``missing_covariates="drop"``."""
+        return list(self.record.dropped)
+
+    @cached_property
+    def best_chains(self) -> xr.Dataset:
+        """:meta private: The chains that estimates use: all, unless they disagree."""
+        if "mode" not in self.posterior.coords:
+            return self.posterior
+        return self.posterior.isel(chain=self.posterior["mode"].to_numpy() == 1)
+
+    @cached_property
+    def theta(self) -> Parameters:
+        """:meta private: Their draws, as the model's arrays."""
+        return to_parameters(self.study, self.best_chains)
+
+    @cached_property
+    def _probabilities(self) -> pd.DataFrame:
+        return classification.membership_probabilities(self, self.study)
+
+    @property
+    def probabilities(self) -> pd.DataFrame:
+        """The probability of each cluster, with a row for each subject."""
+        return self._probabilities.copy()
+
+    @property
+    def labels(self) -> pd.Series:
+        """The likeliest cluster of each subject."""
+        return self._probabilities.idxmax(axis=1).rename("cluster")
+
+    def summary(
+        self, variables: str | Iterable[str] | None = None, *, level: float = 0.95
+    ) -> pd.DataFrame:
+        """Estimates and diagnostics, with a row for each scalar.
+
+        The columns are ``mean``, ``sd``, the central interval's ``lower`` and ``upper``,
+        ``r_hat``, ``ess_bulk``, ``ess_tail`` and ``geweke_z``. `variables` chooses among
+        those of `posterior`; by default all are shown.
+        """
+        known = list(self.posterior.data_vars)
+        names = [variables] if isinstance(variables, str) else list(variables or known)
+        for name in names:
+            if name not in known:
+                raise DataError(f"This fit has no {name!r}. {suggestion(name, known)}")
+        return summarise(
+            self.posterior[names], self.best_chains[names], check_level(level)
+        )
+
+    def _log_likelihoods(self) -> Iterator[Floats]:
+        return (ell for _, ell in each_draw(self.study.data, self.theta))
+
+    def log_likelihood(self) -> xr.DataArray:
+        """The log-likelihood of what was observed, by chain, draw and subject."""
+        subjects = self.study.table.subjects
+        coords = {dim: self.posterior[dim].to_numpy() for dim in ("chain", "draw")}
+        shape = (len(coords["chain"]), len(coords["draw"]), len(subjects))
+        check_memory(float(np.prod(shape)), "The criteria do not need this array.")
+        values = criteria.log_likelihood_table(
+            self.study.data, to_parameters(self.study, self.posterior)
+        )
+        coords["subject"] = subjects.to_numpy()
+        return xr.DataArray(
+            values.reshape(shape), coords, list(coords), "log_likelihood"
+        )
+
+    def waic(self) -> Criterion:
+        """The widely applicable information criterion, with subjects as the units."""
+        return criteria.waic(self._log_likelihoods(), self.study.table.subjects)
+
+    def loo(self) -> Criterion:
+        """Leave-one-subject-out cross-validation, by Pareto-smoothed importance sampling."""
+        return criteria.all_criteria(
+            self.study.data, self.theta, self.study.table.subjects
+        )[1]
+
+    def dic(self) -> Criterion:
+        """The deviance information criterion, in the form that suits mixtures (DIC₃)."""
+        return criteria.dic(self._log_likelihoods(), self.study.table.subjects)
+
+    def __repr__(self) -> str:
+        return "\n".join(overview(self))
 
     @property
     def modes(self) -> list["Fit"]:
@@ -49,8 +163,8 @@ class Fit(Result):
                 diagnose(*flatten(chains)), chains.sizes["draw"], False
             )
             said = [f"This is mode {mode} of several that the chains found.", *slow]
-            record = replace(self._record, doubts=said, converged=not slow)
-            fits.append(Fit(self._study, chains, record))
+            record = replace(self.record, doubts=said, converged=not slow)
+            fits.append(Fit(self.study, chains, record))
         return fits
 
     @property
@@ -66,7 +180,7 @@ class Fit(Result):
 
     def odds_ratios(self, *, level: float = 0.95) -> pd.DataFrame:
         """The odds ratio of each membership term, against the reference cluster."""
-        return classification.odds_ratios(self._best, check_level(level))
+        return classification.odds_ratios(self.best_chains, check_level(level))
 
     def profile(self) -> pd.DataFrame:
         """Each cluster's mean covariates, and the share of each visit that it missed."""
@@ -83,9 +197,7 @@ class Fit(Result):
 
         `names` is a dict from old names to new, or a list in the new `order`.
         """
-        return Fit(
-            self._study, *classification.rearrange(self, names, order, reference)
-        )
+        return Fit(self.study, *classification.rearrange(self, names, order, reference))
 
     def trajectories(
         self, at: Mapping[str, Any] | None = None, *, level: float = 0.95
@@ -132,12 +244,14 @@ class Fit(Result):
 
         Their unseen visits may lie in the future, so attendance is not used as evidence.
         """
-        return self._classify(build_like(self._study, new))
+        return classification.membership_probabilities(
+            self, build_like(self.study, new)
+        )
 
     def predict(self, new: Any, *, level: float = 0.95) -> pd.DataFrame:
         """A forecast, with its interval, of each visit that a new subject lacks."""
         return prediction.forecast(
-            build_like(self._study, new), self._theta, check_level(level)
+            build_like(self.study, new), self.theta, check_level(level)
         )
 
     def predictive_check(
@@ -165,7 +279,7 @@ class Fit(Result):
         """
         completed = imputations(self, m, rng, **assumptions)
         return stack(
-            self._study, completed.Y + completed.added(completed.scenario.delta), layout
+            self.study, completed.Y + completed.added(completed.scenario.delta), layout
         )
 
     def to_datatree(self) -> xr.DataTree:
@@ -173,7 +287,7 @@ class Fit(Result):
 
         ArviZ 0.23 takes no tree directly: pass it through ``az.from_datatree`` first.
         """
-        ell, table = self.log_likelihood(), self._study.table
+        ell, table = self.log_likelihood(), self.study.table
         coords = {
             "subject": ell["subject"].to_numpy(),
             "visit": self.posterior["visit"].to_numpy(),

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Selection', 'select']
 
-# %% ../../nbs/api/select.ipynb #7f364b39
+# %% ../../nbs/api/select.ipynb #7b901c5a
 import os
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
@@ -13,15 +13,20 @@ from typing import Any
 
 import pandas as pd
 
+from .fit import announce, wrap
 from .fit_object import Fit
-from .options import Request, fulfil, pose_request, request
-from ..base.errors import ConvergenceWarning, DataError, warn
+from .options import sort_options, spell_design
+from ..base.errors import DataError, noting
+from ..base.linear_algebra import explaining_singularity
+from ..data.study import build_study
 from ..posterior.comparison import assess, rank
+from ..readers.formats import as_frame
 from ..runner.progress import announcing, progress_bar
-from ..runner.run import Resources, explaining
-from ..runner.settings import SamplerInput
+from ..runner.rehearsal import rehearse
+from ..runner.run import run_chains
+from ..runner.sampler_input import SamplerInput, choose_prior
+from ..runner.settings import Resources, Settings
 from ..runner.workers import workers
-from ..sampler.starts import rehearse
 from ..sampler.sweep import SAMPLERS
 
 # %% ../../nbs/api/select.ipynb #a982965c
@@ -59,40 +64,35 @@ class Selection:
             index=False
         )
 
-# %% ../../nbs/api/select.ipynb #3dd30d24
-def _candidate(asked: Request, problem: SamplerInput) -> tuple[Fit, dict[str, Any]]:
-    fit = fulfil(asked, problem)
-    if fit._record.interrupted:
+# %% ../../nbs/api/select.ipynb #a2d6ac8a
+def _grid(
+    usual: Settings, clusters: Any, family: Any, df: Any
+) -> dict[tuple[str, int], Settings]:
+    families = [family] if isinstance(family, str) else list(family)
+    counts = list(clusters) if isinstance(clusters, Iterable) else [clusters]
+    if not families or not counts:
+        raise DataError("clusters and family must each name at least one choice.")
+    heavy = [name for name in families if str(name).endswith("t")]
+    if df is not None and not heavy:
+        raise DataError("df is for the t families, and none was asked for.")
+    models = (
+        replace(usual, family=name, clusters=K, df=df if name in heavy else None)
+        for name in families
+        for K in counts
+    )
+    return {(model.family, model.clusters): model for model in models}
+
+
+def _candidate(
+    given: SamplerInput, settings: Settings, notes: list[str], call: str
+) -> tuple[Fit, dict[str, Any]]:
+    posterior, record = run_chains(given, settings, Resources(progress=False, cores=1))
+    if record.interrupted:
         raise KeyboardInterrupt
+    fit = wrap(given, posterior, record, notes, call)
     return fit, assess(fit)
 
-
-def _requests(
-    asked: Request, families: list[str], counts: list[int], df: Any
-) -> dict[tuple[str, int], tuple[Request, SamplerInput]]:
-    """A request for each model. Anything wrong with one is found before any is sampled."""
-    if df is not None and not any(name.endswith("t") for name in families):
-        raise DataError("df is for the t families, and none was asked for.")
-    if asked.means.checkpoint is not None:
-        raise DataError("A checkpoint holds one fit, so select cannot use one.")
-    grid = {}
-    for name in families:
-        for K in counts:
-            settings = replace(
-                asked.settings,
-                family=name,
-                clusters=K,
-                df=df if str(name).endswith("t") else None,
-            )
-            one = replace(
-                asked, settings=settings, means=Resources(progress=False, cores=1)
-            )
-            _, problem = grid[name, settings.clusters] = pose_request(one)
-            with announcing(asked.means.progress), explaining():
-                rehearse(problem.data, SAMPLERS[settings.sampler], problem.priors)
-    return grid
-
-
+# %% ../../nbs/api/select.ipynb #02f71da1
 def select(
     data: pd.DataFrame | str | os.PathLike[str] | Any,
     formula: str,
@@ -107,26 +107,33 @@ def select(
     Other arguments are those of `fit`. All models use the same seed. `max_draws` is lower
     than there, since models with too many clusters seldom converge at any length.
     """
-    families = [family] if isinstance(family, str) else list(family)
-    counts = list(clusters) if isinstance(clusters, Iterable) else [clusters]
-    if not families or not counts:
-        raise DataError("clusters and family must each name at least one choice.")
     df = options.pop("df", None)
-    asked = request(data, formula, options | {"max_draws": max_draws})
-    grid, means = _requests(asked, families, counts, df), asked.means
+    design, usual, resources = sort_options(options | {"max_draws": max_draws})
+    grid, tasks = _grid(usual, clusters, family, df), {}
+    if resources.checkpoint is not None:
+        raise DataError("A checkpoint holds one fit, so select cannot use one.")
+    with noting() as notes:
+        study = build_study(as_frame(data, design.get("subject")), formula, **design)
+    call = spell_design(data, formula, design, study)
+    for key, settings in grid.items():
+        with noting() as own:
+            given = choose_prior(study, settings, options.get("prior"))
+        with announcing(resources.progress), explaining_singularity():
+            rehearse(given.data, SAMPLERS[settings.sampler], given.priors)
+        tasks[key] = given, settings, notes + own, call
     with (
-        workers(means.executor, means.cores, len(grid)) as pool,
-        progress_bar(sum(K for _, K in grid), means.progress) as bar,
+        workers(resources.executor, resources.cores, len(grid)) as pool,
+        progress_bar(sum(K for _, K in grid), resources.progress) as bar,
     ):
         futures = {}
         for key in sorted(grid, key=lambda key: -key[1]):
-            futures[key] = pool.submit(_candidate, *grid[key])
+            futures[key] = pool.submit(_candidate, *tasks[key])
             futures[key].add_done_callback(lambda _, K=key[1]: bar.update(K))  # type: ignore[misc]
         done = {key: futures[key].result() for key in grid}
     table = rank({key: row for key, (_, row) in done.items()})
     fits = {key: fit for key, (fit, _) in done.items()}
     for fit, best in zip(fits.values(), table["best"], strict=True):
-        fit._record = replace(fit._record, compared=table.to_dict("records"))
-        for message in fit._record.doubts * best:
-            warn(f"The best model: {message}", ConvergenceWarning)
+        fit.record = replace(fit.record, compared=table.to_dict("records"))
+        if best:
+            announce(fit, "The best model: ")
     return Selection(table, fits)

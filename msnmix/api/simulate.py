@@ -105,7 +105,7 @@ def simulate(
     ):
         raise DataError("shared goes with beta_shared, and missingness with gamma.")
     others = {"membership": membership, "shared": shared, "missingness": missingness}
-    study, _ = build_study(frame, formula, subject, visit, visits, "refuse", **others)
+    study = build_study(frame, formula, subject, visit, visits, "refuse", **others)
     given = {"beta": beta, "Sigma": Sigma, "psi": psi, "nu": df, "delta": delta}
     given |= {"beta_shared": beta_shared, "gamma": gamma, "sigma2": sigma2}
     drawn = draw_data(study.data, _parameters(study, K, given), generator)

@@ -16,10 +16,11 @@ import pandas as pd
 from ..api.example import example
 from ..api.fit import fit
 from ..api.fit_object import Fit
-from ..api.options import request
+from ..api.options import sort_options
 from ..api.select import select
 from ..base.errors import DataError
-from ..readers.formats import read_table
+from ..data.study import build_study
+from ..readers.formats import as_frame, read_table
 from msnmix.report.output_folder import (
     FIT_FILES,
     check_destination,
@@ -72,7 +73,7 @@ def _cluster(options: Options) -> Iterator[None]:
 def _finish(result: Fit, out: Path, text: str) -> str:
     write_fit(result, out)
     text += f"\n\nWrote the tables, the figures and report.html to {out}"
-    if result._record.interrupted:
+    if result.record.interrupted:
         print(text)
         raise KeyboardInterrupt
     return text
@@ -105,7 +106,9 @@ def _fit_for(options: Options, strategies: list[str]) -> tuple[Fit, dict[str, Op
     shared = _take(options, "arm", "reference", "delta", "carry", "baseline")
     events, imputing = options.pop("events", None), _take(options, "m")
     rest = dict(options)
-    asked = request(rest.pop("data"), rest.pop("formula"), rest)
+    data, formula = rest.pop("data"), rest.pop("formula")
+    design, settings, _ = sort_options(rest)
+    study = build_study(as_frame(data, design.get("subject")), formula, **design)
     each = {name: shared | {"strategy": name} for name in strategies}
     if events:
         table = read_table(events, subject=options.get("subject"))
@@ -116,14 +119,14 @@ def _fit_for(options: Options, strategies: list[str]) -> tuple[Fit, dict[str, Op
         table = table.set_index(table.iloc[:, 0].astype(str))
         own = table["strategy"].dropna().to_dict() if "strategy" in table else {}
         for name, assumptions in each.items():
-            everyone = dict.fromkeys(map(str, asked.study.table.subjects), name)
+            everyone = dict.fromkeys(map(str, study.table.subjects), name)
             assumptions |= {"events": table.iloc[:, 1], "strategy": everyone | own}
     for assumptions in each.values():
-        make_scenario(asked.study, asked.settings.clusters, **assumptions)
+        make_scenario(study, settings.clusters, **assumptions)
     result = fit(**options)
-    if result._record.interrupted:
+    if result.record.interrupted:
         raise KeyboardInterrupt
-    imputing["rng"] = result._record.settings["rng"]
+    imputing["rng"] = result.record.settings["rng"]
     return result, {name: assumptions | imputing for name, assumptions in each.items()}
 
 # %% ../../nbs/cli/commands.ipynb #3197693e

@@ -83,11 +83,10 @@ class Study:
 
     table: Table
     left: str  # the left side of the main formula
-    formulas: dict[
-        str, Formula
-    ]  # "main", "membership", and maybe "shared", "missingness"
+    formulas: dict[str, Formula]  # main, membership, and maybe shared and missingness
     terms: dict[str, Terms]
     varying: Bools  # which main terms change within a subject
+    dropped: tuple[Any, ...] = ()  # the subjects left out for a missing covariate
 
     @cached_property
     def X(self) -> Terms:
@@ -203,19 +202,18 @@ def restore_study(
 
 
 def build_study(
-    data: Any,
+    frame: pd.DataFrame,
     formula: str,
     subject: str | None = None,
     visit: str | None = None,
     visits: Iterable[object] | None = None,
     missing_covariates: str = "refuse",
     **others: str | None,
-) -> tuple[Study, pd.Index]:
-    """The study that `fit`'s arguments describe, and the subjects that were dropped."""
+) -> Study:
+    """The study that `fit`'s arguments describe."""
     if missing_covariates not in ("refuse", "drop"):
         hint = suggestion(missing_covariates, ["refuse", "drop"])
         raise DataError(f"missing_covariates cannot be {missing_covariates!r}. {hint}")
-    frame = as_frame(data, subject)
     left, right = sides(formula, "The formula", outcome=True)
     rights = {"main": right, "membership": "1"}
     rights |= {role: sides(f, role)[1] for role, f in others.items() if f is not None}
@@ -230,7 +228,8 @@ def build_study(
     layout = from_wide if visit is None else from_long
     table = layout(frame, left, subject, label, visits, cleaners)
     study = make_study(table, left, rights, missing_covariates == "drop")
-    return study, table.subjects[~table.subjects.isin(study.table.subjects)]
+    dropped = table.subjects[~table.subjects.isin(study.table.subjects)]
+    return replace(study, dropped=tuple(dropped.tolist()))
 
 # %% ../../nbs/data/study.ipynb #f73cc7da
 def encode_like(study: Study, table: Table) -> Study:

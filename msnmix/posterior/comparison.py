@@ -19,12 +19,12 @@ from ..base.array_types import Floats
 from ..base.errors import ConvergenceWarning, DataError
 from .classification import entropy
 from .criteria import all_criteria, sum_error
-from .result import Result
+from .record import FitLike
 
 # %% ../../nbs/posterior/comparison.ipynb #9309eb76
-def count_parameters(result: Result) -> int:
+def count_parameters(fit: FitLike) -> int:
     """The number of scalars that were estimated."""
-    theta, K = result._theta, result.posterior.sizes["cluster"]
+    theta, K = fit.theta, fit.posterior.sizes["cluster"]
     J, total = theta.psi.shape[-1], (K - 1) * theta.delta.shape[-1]
     for array in (
         theta.beta,
@@ -53,21 +53,21 @@ def flaw(p: Floats, emptiness: list[float]) -> str:
     )
 
 # %% ../../nbs/posterior/comparison.ipynb #1104f055
-def assess(result: Result) -> dict[str, Any]:
+def assess(fit: FitLike) -> dict[str, Any]:
     """One model's row of the table, with the subjects' parts of WAIC and LOO."""
     study, p, size = (
-        result._study,
-        result.probabilities.to_numpy(),
-        count_parameters(result),
+        fit.study,
+        fit.probabilities.to_numpy(),
+        count_parameters(fit),
     )
     if not study.data.Q.size:  # a subject who was never seen is no evidence
         p = p[study.data.seen > 0]
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", ConvergenceWarning)  # the table counts them
-        waic, loo, mean = all_criteria(study.data, result._theta, study.table.subjects)
+        waic, loo, mean = all_criteria(study.data, fit.theta, study.table.subjects)
     bic = -2 * mean - size + size * np.log(len(p))
     return {
-        "family": result._record.settings["family"],
+        "family": fit.record.settings["family"],
         "clusters": p.shape[1],
         "parameters": size,
         "waic": waic.pointwise,
@@ -77,8 +77,8 @@ def assess(result: Result) -> dict[str, Any]:
         "icl": bic + 2 * special.entr(p).sum(),
         "entropy": entropy(p),
         "smallest": p.mean(axis=0).min(),
-        "converged": result.converged,
-        "flaw": flaw(p, result._record.emptiness),
+        "converged": fit.record.converged,
+        "flaw": flaw(p, fit.record.emptiness),
     }
 
 # %% ../../nbs/posterior/comparison.ipynb #eefce65a
@@ -102,14 +102,14 @@ def rank(rows: Mapping[Hashable, dict[str, Any]]) -> pd.DataFrame:
     return table.assign(best=table.index.isin(order[:1]))
 
 
-def compare(fits: Mapping[Hashable, Result]) -> pd.DataFrame:
+def compare(fits: Mapping[Hashable, FitLike]) -> pd.DataFrame:
     """The table of `select`, for named fits of the same outcomes."""
     if not isinstance(fits, Mapping) or not fits:
         raise DataError(
             "compare takes a dict of fits, such as {'small': a, 'large': b}."
         )
     outcomes = {
-        name: pd.DataFrame(f._study.table.Y, f._study.table.subjects)
+        name: pd.DataFrame(f.study.table.Y, f.study.table.subjects)
         for name, f in fits.items()
     }
     (first, Y), *others = outcomes.items()

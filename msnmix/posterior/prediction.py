@@ -19,8 +19,8 @@ from ..data.study import Study, with_values
 from ..model.arrays import Data, Parameters
 from ..model.likelihood import log_joint, normalise
 from .diagnostics import describe
-from .result import Result, spaced
-from .variables import trajectories
+from .record import FitLike
+from .variables import spaced, trajectories
 from ..sampler.gibbs.allocation import assign
 from ..sampler.gibbs.imputation import fill_from
 from ..sampler.state import State, new_state
@@ -84,9 +84,9 @@ def forecast(study: Study, theta: Parameters, level: float) -> pd.DataFrame:
     return pd.concat([pd.DataFrame(keys), found], axis=1)
 
 # %% ../../nbs/posterior/prediction.ipynb #c628cad8
-def course(result: Result, at: Mapping[str, Any] | None) -> Floats:
+def course(fit: FitLike, at: Mapping[str, Any] | None) -> Floats:
     """(K, J, draws) mean outcomes with some covariates set to given values."""
-    means = trajectories(with_values(result._study, at or {}), result._theta)
+    means = trajectories(with_values(fit.study, at or {}), fit.theta)
     return np.moveaxis(means.reshape(-1, *means.shape[2:]), 0, -1)
 
 

@@ -17,8 +17,8 @@ from ..data.study import Study
 from ..model.arrays import Parameters
 from ..model.cluster_prior import ClusterPrior, draw_hyperparameters, draw_prior
 from ..model.forward_sampling import draw_data
-from .result import Result, spaced
-from .variables import to_dataset
+from .record import FitLike
+from .variables import spaced, to_dataset
 
 # %% ../../nbs/posterior/predictive_checks.ipynb #d867f332
 def replicate(study: Study, theta: Parameters, rng: np.random.Generator) -> xr.Dataset:
@@ -72,19 +72,19 @@ def _statistics(Y: Floats) -> dict[str, Floats]:
     return {name: np.ma.filled(x, np.nan) for name, x in zip(names, found, strict=True)}
 
 
-def attended_replicates(result: Result, draws: int, rng: np.random.Generator) -> Floats:
+def attended_replicates(fit: FitLike, draws: int, rng: np.random.Generator) -> Floats:
     """(draws, n, J) outcomes from the posterior, with NaN at the missed visits."""
-    drawn = replicate(result._study, spaced(result._theta, draws), rng)
+    drawn = replicate(fit.study, spaced(fit.theta, draws), rng)
     return drawn["outcome"].where(~drawn["missed"]).to_numpy()[0]
 
 
 def predictive_check(
-    result: Result, draws: int, rng: np.random.Generator
+    fit: FitLike, draws: int, rng: np.random.Generator
 ) -> pd.DataFrame:
     """Observed statistics beside those of replicated studies."""
-    table = result._study.table
+    table = fit.study.table
     observed, parts = _statistics(table.Y), {}
-    for name, values in _statistics(attended_replicates(result, draws, rng)).items():
+    for name, values in _statistics(attended_replicates(fit, draws, rng)).items():
         lower, middle, upper = np.nanquantile(values, [0.025, 0.5, 0.975], axis=0)
         columns = {
             "observed": observed[name],

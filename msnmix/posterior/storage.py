@@ -24,7 +24,7 @@ from ..base.errors import DataError
 from ..data.layout import Covariate, Table
 from ..data.study import Study, restore_study
 from ..data.user_prior import Prior, given
-from .result import Record, Result
+from .record import FitLike, Record
 from .variables import DIMENSIONS, labels_of
 
 # %% ../../nbs/posterior/storage.ipynb #3944d581
@@ -71,9 +71,9 @@ def _checksum(stored: xr.Dataset) -> str:
     return digest.hexdigest()
 
 
-def save(result: Result, path: str | os.PathLike[str]) -> None:
-    """Write a result to one netCDF file."""
-    study, table, posterior = result._study, result._study.table, result.posterior
+def save(fit: FitLike, path: str | os.PathLike[str]) -> None:
+    """Write a fit to one netCDF file."""
+    study, table, posterior = fit.study, fit.study.table, fit.posterior
     stored = posterior.drop_vars(list(posterior.coords))
     if not stored["beta"].size:  # netCDF has no empty axis
         stored = stored.drop_vars("beta")
@@ -94,7 +94,7 @@ def save(result: Result, path: str | os.PathLike[str]) -> None:
         "formulas": {role: formula.text for role, formula in study.formulas.items()},
         "varying": study.varying,
         "labels": {name: posterior[name].to_numpy() for name in posterior.coords},
-        "record": asdict(result._record),
+        "record": asdict(fit.record),
     }
     stored["description"] = (
         "byte",
@@ -154,7 +154,7 @@ def _read(path: Path) -> tuple[Study, xr.Dataset, Record]:
 
 
 def load(path: str | os.PathLike[str]) -> tuple[Study, xr.Dataset, Record]:
-    """The parts of a saved result."""
+    """The parts of a saved fit."""
     path = Path(path).expanduser()
     if not path.is_file():
         raise DataError(f"There is no file {str(path)!r}.")

@@ -15,21 +15,21 @@ from matplotlib.patches import Patch
 from ..base.errors import DataError, position
 from ..data.study import with_values
 from ..posterior.diagnostics import describe
-from ..posterior.result import Result, spaced
-from ..posterior.variables import shares
+from ..posterior.record import FitLike
+from ..posterior.variables import shares, spaced
 from .style import axes_or_new, legend, look, plain, tick_labels
 
 # %% ../../nbs/report/data_figures.ipynb #2b31c608
-def plot_missingness(fit: Result, *, most: int = 16, ax: Axes | None = None) -> Axes:
+def plot_missingness(fit: FitLike, *, most: int = 16, ax: Axes | None = None) -> Axes:
     """The `most` common patterns of attended and missed visits, with their counts."""
-    ax, data = axes_or_new(ax), fit._study.data
+    ax, data = axes_or_new(ax), fit.study.data
     counts = np.diff(data.patterns.bounds)
     shown = np.argsort(-counts, kind="stable")[:most]
     missed = data.missed[data.patterns.subjects[data.patterns.bounds[shown]]]
     colours = {"attended": look(0)["color"], "missed": "0.88"}
     palette = ListedColormap(list(colours.values()))
     ax.pcolormesh(missed, cmap=palette, vmin=0, vmax=1, edgecolors="white")
-    tick_labels(ax, np.arange(missed.shape[1]) + 0.5, fit._study.table.visits)
+    tick_labels(ax, np.arange(missed.shape[1]) + 0.5, fit.study.table.visits)
     ax.set_yticks(np.arange(len(shown)) + 0.5, counts[shown])
     rest = counts.sum() - counts[shown].sum()
     title = "Patterns of attendance" + f" ({rest} subjects have rarer ones)" * int(
@@ -41,10 +41,10 @@ def plot_missingness(fit: Result, *, most: int = 16, ax: Axes | None = None) -> 
 
 # %% ../../nbs/report/data_figures.ipynb #d8e53485
 def plot_membership(
-    fit: Result, covariate: str | None = None, *, ax: Axes | None = None
+    fit: FitLike, covariate: str | None = None, *, ax: Axes | None = None
 ) -> Axes:
     """Each cluster's probability against a membership covariate, by default the first."""
-    study, theta = fit._study, spaced(fit._theta, 400)
+    study, theta = fit.study, spaced(fit.theta, 400)
     known = study.formulas["membership"].columns
     if not known:
         raise DataError("This fit has no covariate of membership.")

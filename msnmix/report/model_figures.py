@@ -19,7 +19,8 @@ from ..model.likelihood import evaluate
 from ..model.skew_t import mean_t
 from ..posterior.diagnostics import ess_bulk, flatten
 from ..posterior.predictive_checks import attended_replicates
-from ..posterior.result import Result, spaced
+from ..posterior.record import FitLike
+from ..posterior.variables import spaced
 from msnmix.report.style import (
     axes_or_new,
     legend,
@@ -31,7 +32,7 @@ from msnmix.report.style import (
 
 # %% ../../nbs/report/model_figures.ipynb #0a4e175e
 def plot_traces(
-    fit: Result,
+    fit: FitLike,
     quantities: Sequence[str] | None = None,
     *,
     ax: Sequence[Axes] | None = None,
@@ -66,8 +67,8 @@ def plot_traces(
     return list(ax)
 
 # %% ../../nbs/report/model_figures.ipynb #296b8686
-def _residual_density(fit: Result, k: int, j: int, grid: Floats) -> Floats:
-    theta, line = spaced(fit._theta, 100), as_data(grid[:, None])
+def _residual_density(fit: FitLike, k: int, j: int, grid: Floats) -> Floats:
+    theta, line = spaced(fit.theta, 100), as_data(grid[:, None])
     one, total = blank_parameters(line, K=1), np.zeros(len(grid))
     for nu, psi, Sigma in zip(
         theta.nu[:, k], theta.psi[:, k, j], theta.Sigma[:, k, j, j], strict=True
@@ -82,13 +83,13 @@ def _residual_density(fit: Result, k: int, j: int, grid: Floats) -> Floats:
     return total / len(theta.nu)
 
 
-def plot_residuals(fit: Result, visit: Any = None, *, ax: Axes | None = None) -> Axes:
+def plot_residuals(fit: FitLike, visit: Any = None, *, ax: Axes | None = None) -> Axes:
     """Each cluster's residuals at a visit (by default the first), and its fitted density."""
-    ax, data, visits = axes_or_new(ax), fit._study.data, fit._study.table.visits
+    ax, data, visits = axes_or_new(ax), fit.study.data, fit.study.table.visits
     j = 0 if visit is None else position(visit, visits, "There is no visit")
     seen, p = ~data.missed[:, j], fit.probabilities.to_numpy()
-    centre = Parameters(*(array.mean(axis=(0, 1)) for array in fit._theta))
-    skew = (mean_t(fit._theta.nu) * fit._theta.psi[..., j]).mean(axis=(0, 1))
+    centre = Parameters(*(array.mean(axis=(0, 1)) for array in fit.theta))
+    skew = (mean_t(fit.theta.nu) * fit.theta.psi[..., j]).mean(axis=(0, 1))
     for k, name in enumerate(fit.posterior["cluster"].to_numpy()):
         r = residuals(data.Y, data, centre, np.full(len(p), k))[seen, j] - skew[k]
         members, weight = (
@@ -115,9 +116,9 @@ def plot_residuals(fit: Result, visit: Any = None, *, ax: Axes | None = None) ->
     return ax
 
 # %% ../../nbs/report/model_figures.ipynb #a506a6bd
-def plot_predictive(fit: Result, *, draws: int = 200, ax: Axes | None = None) -> Axes:
+def plot_predictive(fit: FitLike, *, draws: int = 200, ax: Axes | None = None) -> Axes:
     """Observed quantiles at each visit, over their 95% range in replicated studies."""
-    ax, table, levels = axes_or_new(ax), fit._study.table, [0.05, 0.25, 0.5, 0.75, 0.95]
+    ax, table, levels = axes_or_new(ax), fit.study.table, [0.05, 0.25, 0.5, 0.75, 0.95]
     x = visit_axis(ax, table.visits)
     Y = attended_replicates(
         fit, max(min(draws, 2**24 // table.Y.size), 20), np.random.default_rng(0)

@@ -13,7 +13,7 @@ from pathlib import Path
 import pandas as pd
 
 from ..base.errors import DataError, listing
-from ..posterior.result import Result
+from ..posterior.record import FitLike
 from ..posterior.storage import atomically, save
 from .page import figures, write_report
 
@@ -51,7 +51,7 @@ _PICTURES = [f"{name}.png" for name in _FIGURES.split()]
 FIT_FILES = ("summary.csv", "clusters.csv", "report.html", "fit.nc", *_PICTURES)
 
 
-def write_fit(fit: Result, folder: Path) -> None:
+def write_fit(fit: FitLike, folder: Path) -> None:
     """Write those of `FIT_FILES` that apply into `folder`, and remove the others."""
     folder.mkdir(parents=True, exist_ok=True)
     save(fit, folder / "fit.nc")

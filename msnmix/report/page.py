@@ -17,9 +17,10 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from ..posterior import classification
-from ..posterior.result import Result, cluster_table
+from ..posterior.record import FitLike
 from ..posterior.storage import atomically
 from . import data_figures, model_figures
+from .printed import cluster_table
 from .trajectory_figure import plot_trajectories
 from ..sampler.starts import race_rounds
 
@@ -78,7 +79,7 @@ def _image(png: bytes, words: str) -> str:
     return f'<img alt="{escape(words)}" src="{source}">'
 
 
-def figures(fit: Result) -> dict[str, bytes]:
+def figures(fit: FitLike) -> dict[str, bytes]:
     """Every figure that applies to a fit, by name."""
     draws: dict[str, Any] = {
         "trajectories": plot_trajectories,
@@ -86,22 +87,22 @@ def figures(fit: Result) -> dict[str, bytes]:
         "residuals": model_figures.plot_residuals,
         "predictive": model_figures.plot_predictive,
     }
-    if fit.posterior.sizes["cluster"] > 1 and fit._study.formulas["membership"].columns:
+    if fit.posterior.sizes["cluster"] > 1 and fit.study.formulas["membership"].columns:
         draws["membership"] = data_figures.plot_membership
     made = {name: render(draw, fit) for name, draw in draws.items()}
     made["traces"] = render(model_figures.plot_traces, fit, rows=3)
-    if fit._record.compared:
+    if fit.record.compared:
         made["criteria"] = render(
-            model_figures.plot_criteria, pd.DataFrame(fit._record.compared)
+            model_figures.plot_criteria, pd.DataFrame(fit.record.compared)
         )
     return made
 
 # %% ../../nbs/report/page.ipynb #0a24751d
-def _conclusions(fit: Result) -> Iterator[str]:
-    table, settings = fit._study.table, fit._record.settings
+def _conclusions(fit: FitLike) -> Iterator[str]:
+    table, settings = fit.study.table, fit.record.settings
     course, K = cluster_table(fit), fit.posterior.sizes["cluster"]
     clusters = f"{K} {settings['family']} cluster{'s' * (K > 1)}"
-    verdict = "converged" if fit.converged else "did NOT converge"
+    verdict = "converged" if fit.record.converged else "did NOT converge"
     yield f"{len(table.Y)} subjects were described by {clusters}. The chains {verdict}."
     for name, share, _, *means in course.itertuples(index=False):
         ends = [f"{means[j]} at {table.visits.name} {table.visits[j]}" for j in (0, -1)]
@@ -116,7 +117,7 @@ def _conclusions(fit: Result) -> Iterator[str]:
         )
         yield f"The entropy is {entropy:.2f}: the clusters {sure}."
         for row in (
-            classification.odds_ratios(fit._best, 0.95).reset_index().itertuples()
+            classification.odds_ratios(fit.best_chains, 0.95).reset_index().itertuples()
         ):
             if not row.lower <= 1 <= row.upper:
                 yield (
@@ -126,8 +127,8 @@ def _conclusions(fit: Result) -> Iterator[str]:
                 )
 
 # %% ../../nbs/report/page.ipynb #690d4e01
-def _checklist(fit: Result) -> pd.DataFrame:
-    study, record, sizes = fit._study, fit._record, fit.posterior.sizes
+def _checklist(fit: FitLike) -> pd.DataFrame:
+    study, record, sizes = fit.study, fit.record, fit.posterior.sizes
     table, missed, settings = study.table, study.data.missed, record.settings
     dropouts, gaps = (
         study.data.last < missed.shape[1],
@@ -167,11 +168,11 @@ def _checklist(fit: Result) -> pd.DataFrame:
 
 # %% ../../nbs/report/page.ipynb #8f9c61f0
 def _body(
-    fit: Result, pictures: dict[str, bytes], summary: pd.DataFrame
+    fit: FitLike, pictures: dict[str, bytes], summary: pd.DataFrame
 ) -> Iterator[str]:
     images = {name: _image(png, f"Figure: {name}") for name, png in pictures.items()}
     yield _tag("h2", "Conclusions")
-    yield from (_tag("p", message, "warning") for message in fit.warnings)
+    yield from (_tag("p", message, "warning") for message in fit.record.warnings)
     yield f"<ul>{''.join(_tag('li', sentence) for sentence in _conclusions(fit))}</ul>"
     yield _tag("h2", "Trajectories") + images["trajectories"]
     yield _tag("p", "Mean outcome at each visit, at the study's average covariates:")
@@ -184,7 +185,7 @@ def _body(
         yield _table(quality.reset_index())
         if "membership" in images:
             yield (
-                _table(classification.odds_ratios(fit._best, 0.95).reset_index())
+                _table(classification.odds_ratios(fit.best_chains, 0.95).reset_index())
                 + images["membership"]
             )
     yield _tag("h2", "Covariates and missed visits")
@@ -192,8 +193,8 @@ def _body(
         classification.profile(fit).add_prefix("cluster ").reset_index(names="mean of")
     )
     yield images["missingness"]
-    if fit._record.compared:
-        compared = pd.DataFrame(fit._record.compared).drop(
+    if fit.record.compared:
+        compared = pd.DataFrame(fit.record.compared).drop(
             columns=["waic_diff", "waic_diff_se"]
         )
         yield (
@@ -210,18 +211,19 @@ def _body(
     yield f"<details>{_tag('summary', 'All estimates, with 95% intervals and diagnostics')}"
     yield _table(summary.reset_index()) + "</details>"
     yield _tag("h2", "For the methods section") + _table(_checklist(fit), "words")
-    yield _tag("pre", fit._record.call)
-    yield f"<details>{_tag('summary', 'The prior')}{_tag('pre', repr(fit.prior))}</details>"
+    yield _tag("pre", fit.record.call)
+    prior = _tag("pre", repr(fit.record.prior))
+    yield f"<details>{_tag('summary', 'The prior')}{prior}</details>"
 
 
 def write_report(
-    fit: Result,
+    fit: FitLike,
     path: str | os.PathLike[str],
     pictures: dict[str, bytes] | None = None,
     summary: pd.DataFrame | None = None,
 ) -> None:
     """Write the page, reusing the figures and the summary if they are at hand."""
-    title = f"Trajectories of {', '.join(fit._study.table.outcomes)}"
+    title = f"Trajectories of {', '.join(fit.study.table.outcomes)}"
     head = '<meta charset="utf-8"><meta name="viewport" content="width=device-width">'
     head += _tag("title", title)
     with atomically(path) as temporary:

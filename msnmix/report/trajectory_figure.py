@@ -12,7 +12,7 @@ from matplotlib.collections import LineCollection
 
 from ..base.arguments import check_level
 from ..base.array_types import Floats
-from ..posterior.result import Result
+from ..posterior.record import FitLike
 from msnmix.report.style import (
     axes_or_new,
     legend,
@@ -35,21 +35,21 @@ def _draw_subjects(ax: Axes, x: Floats, Y: Floats, colours: list[str]) -> None:
 
 
 def plot_trajectories(
-    fit: Result, *, level: float = 0.95, subjects: int = 1000, ax: Axes | None = None
+    fit: FitLike, *, level: float = 0.95, subjects: int = 1000, ax: Axes | None = None
 ) -> Axes:
     """Each cluster's mean trajectory with a credible band, over the subjects' lines.
 
     At most `subjects` lines are drawn, evenly spaced through the data.
     """
-    ax, table = axes_or_new(ax), fit._study.table
+    ax, table = axes_or_new(ax), fit.study.table
     x, n = visit_axis(ax, table.visits), len(table.Y)
     rows = np.linspace(0, n - 1, min(subjects, n)).round().astype(int)
     likeliest = fit.probabilities.to_numpy().argmax(axis=1)[rows]
     _draw_subjects(ax, x, table.Y[rows], [look(k)["color"] for k in likeliest])
     tails = [(1 - check_level(level)) / 2, (1 + level) / 2]
     for k, name in enumerate(fit.posterior["cluster"].to_numpy()):
-        draws = fit._best["trajectory"][:, :, k].to_numpy().reshape(-1, len(x))
-        share = float(fit._best["share"][:, :, k].mean())
+        draws = fit.best_chains["trajectory"][:, :, k].to_numpy().reshape(-1, len(x))
+        share = float(fit.best_chains["share"][:, :, k].mean())
         band = np.quantile(draws, tails, axis=0)
         ax.fill_between(x, *band, color="white", alpha=0.8, zorder=3)
         ax.fill_between(

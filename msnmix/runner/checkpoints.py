@@ -29,7 +29,7 @@ class RunState:
     """How far a fit has come."""
 
     seed: int
-    target: int  # the draws that each chain should reach before the next look
+    target: int  # the draws that each chain should reach before the next snapshot
     chains: list[Chain] = field(default_factory=list)
     pieces: list[list[Draws]] = field(default_factory=list)  # each chain's draws
 
@@ -41,6 +41,10 @@ class RunState:
     def kept(self, chain: int) -> int:
         """How many there are."""
         return sum(len(piece.sizes) for piece in self.pieces[chain])
+
+    def reached(self) -> int:
+        """How many every chain has."""
+        return min(map(self.kept, range(len(self.chains))), default=0)
 
 # %% ../../nbs/runner/checkpoints.ipynb #bc552b08
 def fingerprint(study: Study, settings: Settings, prior: object) -> str:

@@ -16,7 +16,7 @@ from ..base.errors import DataError
 from ..base.limits import check_count
 from ..data.identification import remainders
 from ..data.study import Study, with_values
-from ..posterior.result import Result
+from ..posterior.record import FitLike
 from .completed import Imputations, imputations
 from .pooling import pool
 from .scenario import Arms
@@ -68,17 +68,17 @@ def differences(arms: Arms) -> tuple[list[Any], Floats]:
 
 # %% ../../nbs/trials/analysis.ipynb #d61d6f2e
 def prepare_trial(
-    fit: Result, m: int, rng: Any, **assumptions: Any
+    fit: FitLike, m: int, rng: Any, **assumptions: Any
 ) -> tuple[Imputations, Arms, list[Ancova]]:
     """Draw and impute, and set up the analyses."""
     completed = imputations(fit, check_count("m", m, least=2), rng, **assumptions)
     if (arms := completed.scenario.arms) is None:
         raise DataError("Name both the column of arms and the reference arm.")
-    return completed, arms, ancovas(fit._study, arms)
+    return completed, arms, ancovas(fit.study, arms)
 
 
 def trial_effect(
-    fit: Result,
+    fit: FitLike,
     *,
     arm: str,
     reference: Any,
@@ -145,7 +145,7 @@ def trial_effect(
     )
     rows = []
     for j, (visit, ancova) in enumerate(
-        zip(fit._study.table.visits, analyses, strict=True)
+        zip(fit.study.table.visits, analyses, strict=True)
     ):
         results = ancova.analyse(np.ascontiguousarray(Y[..., j]), contrasts)
         pooled = pool(*results, df=ancova.df, rule=rule, level=level)

@@ -19,7 +19,7 @@ from ..base.limits import check_count, check_memory
 from ..data.study import Study
 from ..model.arrays import Parameters, locations
 from ..model.skew_t import mean_t
-from ..posterior.result import Result
+from ..posterior.record import FitLike
 from .missing_at_random import check_covariates, complete, draw
 from .scenario import Scenario, make_scenario
 from .strategies import STRATEGIES, adjustment, shifts
@@ -87,15 +87,15 @@ def impute_scenario(
     return out
 
 # %% ../../nbs/trials/completed.ipynb #599d1cce
-def imputations(result: Result, m: int, rng: Any, **assumptions: Any) -> Imputations:
+def imputations(fit: FitLike, m: int, rng: Any, **assumptions: Any) -> Imputations:
     """Draw and impute."""
-    study = result._study
+    study = fit.study
     check_memory(
         4 * check_count("m", m) * study.data.Y.size, "Ask for fewer imputations."
     )
-    scenario = make_scenario(study, result.posterior.sizes["cluster"], **assumptions)
+    scenario = make_scenario(study, fit.posterior.sizes["cluster"], **assumptions)
     check_covariates(study)
-    return impute_scenario(study, draw(result._theta, m), scenario, as_generator(rng))
+    return impute_scenario(study, draw(fit.theta, m), scenario, as_generator(rng))
 
 # %% ../../nbs/trials/completed.ipynb #658bb002
 LAYOUTS = ("stacked", "mice", "sas")

@@ -12,7 +12,7 @@ from ..base.array_types import Floats, Ints
 from ..base.errors import DataError, listing, warn
 from ..data.study import Study
 from ..model.arrays import Data, Parameters
-from ..posterior.result import spacing
+from ..posterior.variables import spacing
 from ..sampler.gibbs.allocation import allocate
 from ..sampler.gibbs.imputation import impute
 from ..sampler.gibbs.truncated import draw_t

@@ -16,7 +16,7 @@ from scipy.optimize import brentq
 
 from ..base.arguments import check_level, shaped
 from ..base.errors import position, warn
-from ..posterior.result import Result
+from ..posterior.record import FitLike
 from .analysis import differences, prepare_trial
 from .pooling import pool
 from .scenario import deltas
@@ -26,11 +26,11 @@ Effect = Callable[[float, float], pd.Series]  # of the arm's delta and the refer
 
 
 def _effects(
-    fit: Result, visit: Any, m: int, rng: Any, **assumptions: Any
+    fit: FitLike, visit: Any, m: int, rng: Any, **assumptions: Any
 ) -> tuple[Any, dict[Any, Effect]]:
     """The visit, and for each arm its pooled effect as a function of the deltas."""
     visits, rule = (
-        fit._study.table.visits.tolist(),
+        fit.study.table.visits.tolist(),
         assumptions.pop("rule", "barnard-rubin"),
     )
     j = (
@@ -41,7 +41,7 @@ def _effects(
     completed, arms, analyses = prepare_trial(fit, m, rng, **assumptions)
     y = completed.Y[..., j] + completed.added(completed.scenario.delta)[..., j]
     unit = {
-        a: completed.added(deltas(fit._study, arms, {a: 1.0}))[..., j]
+        a: completed.added(deltas(fit.study, arms, {a: 1.0}))[..., j]
         for a in arms.levels
     }
 
@@ -70,7 +70,7 @@ def _tip(effect: Effect, alpha: float) -> float:
 
 
 def tipping_point(
-    fit: Result,
+    fit: FitLike,
     *,
     arm: str,
     reference: Any,
@@ -103,7 +103,7 @@ def tipping_point(
 
 # %% ../../nbs/trials/tipping.ipynb #4a4c59b7
 def tipping_grid(
-    fit: Result,
+    fit: FitLike,
     *,
     arm: str,
     reference: Any,

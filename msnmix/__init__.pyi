@@ -1,0 +1,33 @@
+# The public names. Every submodule is internal, and may change at any time.
+
+from .api.example import example as example
+from .api.fit import fit as fit
+from .api.fit import fit_arrays as fit_arrays
+from .api.fit import prior_predictive as prior_predictive
+from .api.fit_object import Fit as Fit
+from .api.fit_object import load as load
+from .api.select import Selection as Selection
+from .api.select import select as select
+from .api.simulate import simulate as simulate
+from .base.errors import ConvergenceWarning as ConvergenceWarning
+from .base.errors import DataError as DataError
+from .base.errors import DataWarning as DataWarning
+from .data.user_prior import Prior as Prior
+from .posterior.comparison import compare as compare
+from .posterior.criteria import Criterion as Criterion
+from .readers.formats import read_table as read_table
+from .report.data_figures import plot_membership as plot_membership
+from .report.data_figures import plot_missingness as plot_missingness
+from .report.model_figures import plot_criteria as plot_criteria
+from .report.model_figures import plot_predictive as plot_predictive
+from .report.model_figures import plot_residuals as plot_residuals
+from .report.model_figures import plot_traces as plot_traces
+from .report.trajectory_figure import plot_trajectories as plot_trajectories
+from .report.trial_figures import plot_forest as plot_forest
+from .report.trial_figures import plot_tipping as plot_tipping
+from .trials.analysis import trial_effect as trial_effect
+from .trials.pooling import pool as pool
+from .trials.tipping import tipping_grid as tipping_grid
+from .trials.tipping import tipping_point as tipping_point
+
+__version__: str
