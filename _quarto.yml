@@ -13,29 +13,38 @@ website:
           - nbs/guide/tutorial.ipynb
           - nbs/guide/periodontal.ipynb
           - nbs/guide/liver.ipynb
+      - section: "Finding your way"
+        contents:
+          - nbs/guide/layout.ipynb
+          - nbs/guide/notation.md
       - section: "The model"
         contents:
-          - nbs/guide/notation.md
-          - nbs/model/arrays.ipynb
+          - nbs/model/parameters.ipynb
+          - nbs/model/patterns.ipynb
           - nbs/model/skew_normal.ipynb
           - nbs/model/skew_t.ipynb
-          - nbs/model/missingness.ipynb
-          - nbs/model/likelihood.ipynb
           - nbs/model/cluster_prior.ipynb
           - nbs/model/tail_prior.ipynb
+          - nbs/model/observations.ipynb
+          - nbs/model/planned_visits.ipynb
+          - nbs/model/missingness.ipynb
+          - nbs/model/likelihood.ipynb
           - nbs/model/forward_sampling.ipynb
           - nbs/model/pilot.ipynb
           - nbs/model/default_prior.ipynb
-      - section: "The papers' sampler"
+      - section: "Markov chains"
         contents:
           - nbs/sampler/state.ipynb
+          - nbs/sampler/random_walk.ipynb
+      - section: "The papers' sampler"
+        contents:
+          - nbs/sampler/gibbs/steps.ipynb
           - nbs/sampler/gibbs/allocation.ipynb
           - nbs/sampler/gibbs/truncated.ipynb
           - nbs/sampler/gibbs/imputation.ipynb
           - nbs/sampler/gibbs/regression.ipynb
           - nbs/sampler/gibbs/membership.ipynb
           - nbs/sampler/gibbs/weights.ipynb
-          - nbs/sampler/random_walk.ipynb
           - nbs/sampler/gibbs/tails.ipynb
           - nbs/sampler/gibbs/shared_terms.ipynb
           - nbs/sampler/gibbs/monotone.ipynb

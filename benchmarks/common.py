@@ -12,7 +12,7 @@ import msnmix
 from msnmix.api.options import sort_options
 from msnmix.base.array_types import Floats
 from msnmix.data.study import build_study
-from msnmix.model.arrays import Parameters
+from msnmix.model.parameters import Parameters
 from msnmix.posterior.diagnostics import ess_bulk
 from msnmix.runner.sampler_input import SamplerInput, choose_prior
 from msnmix.sampler.chain import advance

@@ -22,7 +22,7 @@ from benchmarks.common import (
     timed,
     whole_fit,
 )
-from msnmix.model.arrays import Parameters
+from msnmix.model.parameters import Parameters
 from msnmix.sampler.sweep import SAMPLERS, SweepOptions
 from studies import designs, trials
 from studies.common import AR, LONG

@@ -12,8 +12,9 @@ from jax.scipy.special import log_ndtr, logsumexp
 from numpyro.infer import MCMC, NUTS, init_to_value
 
 from msnmix.base.array_types import Floats
-from msnmix.model.arrays import Data, Parameters
 from msnmix.model.cluster_prior import ClusterPrior
+from msnmix.model.observations import Data
+from msnmix.model.parameters import Parameters
 
 numpyro.enable_x64()
 

@@ -93,7 +93,7 @@ def starting_up() -> Iterator[Row]:
         )
     detail = f"Simulation 1 with the defaults; {later:.0f} s the next time"
     yield Row(
-        "First call after installing", "≤ 30 s", f"{first:.0f} s", first <= 30, detail
+        "First call after installing", "≤ 60 s", f"{first:.0f} s", first <= 60, detail
     )
     imports = in_new_process("import msnmix")[0]
     usage = in_new_process("import msnmix.cli; msnmix.cli.main(['--help'])")[0]

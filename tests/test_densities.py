@@ -4,8 +4,9 @@ import json
 
 import numpy as np
 
-from msnmix.model.arrays import as_data, blank_parameters
 from msnmix.model.likelihood import evaluate
+from msnmix.model.observations import blank_parameters
+from msnmix.model.planned_visits import as_data
 from msnmix.model.skew_normal import to_psi_Sigma
 
 

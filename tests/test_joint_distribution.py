@@ -61,9 +61,15 @@ def test_the_plain_sweep_passes(world):
     assert worst_score(world, SAMPLERS["gibbs"]) < LIMIT
 
 
+def test_the_papers_steps_pass_without_the_moves():
+    assert (
+        worst_score(EVERYTHING, SweepOptions(skewness_move=False, newton=False)) < LIMIT
+    )
+
+
 def test_newton_proposals_for_membership_pass(monkeypatch):
     # Twelve subjects are too few for the sweep to choose them by itself.
-    monkeypatch.setattr(newton_membership.leap_membership, "__defaults__", (0,))
+    monkeypatch.setattr(newton_membership.move_membership, "__defaults__", (0,))
     assert worst_score((3, "normal")) < LIMIT
 
 
@@ -104,7 +110,7 @@ BREAKS = {
         (1, "skew-normal"),
         expansion,
         "_skewness_shapes",
-        lambda f: lambda state: f(state) + np.array([1.5, 0, 0, 0]),
+        lambda f: lambda state: (s._replace(power=s.power + 1.5) for s in f(state)),
     ),
     "ξ is drawn without noise": (
         (1, "normal", "shared"),
@@ -116,15 +122,15 @@ BREAKS = {
         (1, "normal", "missingness"),
         attendance,
         "_walk_sigma",
-        lambda f: lambda s, A, pull, *a: f(s, A, 0 * pull, *a),
+        lambda f: lambda s, fixed, *a: f(s, (fixed[0], 0 * fixed[1], fixed[2]), *a),
     ),
     "the move on σ has the wrong prior": (
         (1, "normal", "missingness"),
         intercepts,
         "_walk",
         lambda f: (
-            lambda g, s, fixed, *a: f(
-                g, s, (*fixed[:2], fixed[2]._replace(sigma_scale=1.0)), *a
+            lambda s, fixed, *a: f(
+                s, (*fixed[:3], fixed[3]._replace(sigma_scale=1.0)), *a
             )
         ),
     ),

@@ -1,9 +1,12 @@
 """The layout that nbs/guide/layout.ipynb describes."""
 
 import ast
+import subprocess
+import sys
 from collections import Counter
 
 import pytest
+import yaml
 from conftest import ROOT
 
 PACKAGE = ROOT / "msnmix"
@@ -61,6 +64,29 @@ def test_imports_point_one_way(own):
 def test_the_papers_sampler_stands_alone():
     for path in PACKAGE.glob("sampler/gibbs/*.py"):
         assert not [name for name in imports(path) if name.startswith("sampler/moves")]
+    code = "import sys, msnmix.sampler.gibbs.steps; print(*sys.modules)"
+    assert "sampler.moves" not in subprocess.check_output(
+        [sys.executable, "-c", code], text=True
+    )
+
+
+def test_only_the_sweep_knows_the_moves():
+    users = [
+        path.stem
+        for path in MODULES
+        if folder(path) != "sampler/moves"
+        and any(name.startswith("sampler/moves") for name in imports(path))
+    ]
+    assert users == ["sweep"]
+
+
+def test_the_book_keeps_each_folder_in_parts_of_its_own():
+    site = yaml.safe_load((ROOT / "_quarto.yml").read_text("utf-8"))["website"]
+    for part in site["sidebar"]["contents"][1:]:
+        folders = {
+            page.split("/", 1)[1].rpartition("/")[0] for page in part["contents"]
+        }
+        assert len(folders - {"guide"}) <= 1, part["section"]
 
 
 def private(name):

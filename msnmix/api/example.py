@@ -61,9 +61,8 @@ def _cohort() -> pd.DataFrame:
         missing=0.21,
         rng=rng,
     )
-    return cohort.assign(score=cohort["score"].round()).rename(
-        columns={"cluster": "true_cluster"}
-    )
+    cohort["score"] = cohort["score"].round()
+    return cohort.rename(columns={"cluster": "true_cluster"})
 
 # %% ../../nbs/api/example.ipynb #41991ebb
 _EXAMPLES = {"cohort": _cohort, "periodontal": _periodontal, "liver": _liver}

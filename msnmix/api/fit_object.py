@@ -22,17 +22,11 @@ from ..base.errors import DataError, position, suggestion
 from ..base.limits import check_count, check_memory
 from ..data.study import Study, build_like
 from ..data.user_prior import Prior
-from ..model.arrays import Parameters
-from msnmix.posterior import (
-    classification,
-    criteria,
-    doubts,
-    prediction,
-    predictive_checks,
-    storage,
-)
+from ..model.parameters import Parameters
+from ..posterior import classification, criteria, doubts, prediction, storage
 from ..posterior.criteria import Criterion, each_draw
 from ..posterior.diagnostics import diagnose, flatten, summarise
+from ..posterior.predictive_checks import predictive_check
 from ..posterior.record import Record
 from ..posterior.variables import to_parameters
 from ..report.printed import overview
@@ -126,13 +120,10 @@ class Fit:
         coords = {dim: self.posterior[dim].to_numpy() for dim in ("chain", "draw")}
         shape = (len(coords["chain"]), len(coords["draw"]), len(subjects))
         check_memory(float(np.prod(shape)), "The criteria do not need this array.")
-        values = criteria.log_likelihood_table(
-            self.study.data, to_parameters(self.study, self.posterior)
-        )
+        theta = to_parameters(self.study, self.posterior)
+        values = criteria.log_likelihood_table(self.study.data, theta).reshape(shape)
         coords["subject"] = subjects.to_numpy()
-        return xr.DataArray(
-            values.reshape(shape), coords, list(coords), "log_likelihood"
-        )
+        return xr.DataArray(values, coords, list(coords), "log_likelihood")
 
     def waic(self) -> Criterion:
         """The widely applicable information criterion, with subjects as the units."""
@@ -140,9 +131,8 @@ class Fit:
 
     def loo(self) -> Criterion:
         """Leave-one-subject-out cross-validation, by Pareto-smoothed importance sampling."""
-        return criteria.all_criteria(
-            self.study.data, self.theta, self.study.table.subjects
-        )[1]
+        subjects = self.study.table.subjects
+        return criteria.all_criteria(self.study.data, self.theta, subjects)[1]
 
     def dic(self) -> Criterion:
         """The deviance information criterion, in the form that suits mixtures (DIC₃)."""
@@ -159,9 +149,8 @@ class Fit:
         fits = []
         for mode, chains in self.posterior.groupby("mode"):
             chains = chains.drop_vars("mode")
-            slow = doubts.unconverged(
-                diagnose(*flatten(chains)), chains.sizes["draw"], False
-            )
+            table = diagnose(*flatten(chains))
+            slow = doubts.unconverged(table, chains.sizes["draw"], False)
             said = [f"This is mode {mode} of several that the chains found.", *slow]
             record = replace(self.record, doubts=said, converged=not slow)
             fits.append(Fit(self.study, chains, record))
@@ -174,9 +163,8 @@ class Fit:
 
     def classification(self) -> pd.DataFrame:
         """Each cluster's size, average posterior probability and odds of being correct."""
-        return classification.classification(
-            self._probabilities, classification.mean_shares(self)
-        )
+        shares = classification.mean_shares(self)
+        return classification.classification(self._probabilities, shares)
 
     def odds_ratios(self, *, level: float = 0.95) -> pd.DataFrame:
         """The odds ratio of each membership term, against the reference cluster."""
@@ -197,7 +185,8 @@ class Fit:
 
         `names` is a dict from old names to new, or a list in the new `order`.
         """
-        return Fit(self.study, *classification.rearrange(self, names, order, reference))
+        posterior, record = classification.rearrange(self, names, order, reference)
+        return Fit(self.study, posterior, record)
 
     def trajectories(
         self, at: Mapping[str, Any] | None = None, *, level: float = 0.95
@@ -207,9 +196,8 @@ class Fit:
         The others are averaged over the study. A time-varying one may be a list by visit.
         """
         axes = {dim: self.posterior.indexes[dim] for dim in ("cluster", "visit")}
-        return prediction.tabulate(
-            prediction.course(self, at), axes, check_level(level)
-        )
+        draws = prediction.course(self, at)
+        return prediction.tabulate(draws, axes, check_level(level))
 
     def contrast(
         self,
@@ -233,10 +221,8 @@ class Fit:
             draws = draws - prediction.course(self, versus)
         else:
             k = position(cluster, axes["cluster"], "There is no cluster")
-            draws, axes["cluster"] = (
-                np.delete(draws - draws[k], k, 0),
-                axes["cluster"].delete(k),
-            )
+            draws = np.delete(draws - draws[k], k, 0)
+            axes["cluster"] = axes["cluster"].delete(k)
         return prediction.tabulate(draws, axes, check_level(level))
 
     def predict_proba(self, new: Any) -> pd.DataFrame:
@@ -250,17 +236,14 @@ class Fit:
 
     def predict(self, new: Any, *, level: float = 0.95) -> pd.DataFrame:
         """A forecast, with its interval, of each visit that a new subject lacks."""
-        return prediction.forecast(
-            build_like(self.study, new), self.theta, check_level(level)
-        )
+        study = build_like(self.study, new)
+        return prediction.forecast(study, self.theta, check_level(level))
 
     def predictive_check(
         self, *, draws: int = 500, rng: int | np.random.Generator | None = 0
     ) -> pd.DataFrame:
         """Each visit's mean, sd, skewness and extremes, beside those of replicates."""
-        return predictive_checks.predictive_check(
-            self, check_count("draws", draws), as_generator(rng)
-        )
+        return predictive_check(self, check_count("draws", draws), as_generator(rng))
 
     def impute(
         self,
@@ -278,9 +261,8 @@ class Fit:
         everyone.
         """
         completed = imputations(self, m, rng, **assumptions)
-        return stack(
-            self.study, completed.Y + completed.added(completed.scenario.delta), layout
-        )
+        Y = completed.Y + completed.added(completed.scenario.delta)
+        return stack(self.study, Y, layout)
 
     def to_datatree(self) -> xr.DataTree:
         """The posterior, the log-likelihood and the outcomes, as ArviZ 1 takes them.
@@ -288,17 +270,12 @@ class Fit:
         ArviZ 0.23 takes no tree directly: pass it through ``az.from_datatree`` first.
         """
         ell, table = self.log_likelihood(), self.study.table
-        coords = {
-            "subject": ell["subject"].to_numpy(),
-            "visit": self.posterior["visit"].to_numpy(),
-        }
-        groups = {
-            "posterior": self.posterior.copy(),
-            "log_likelihood": ell.to_dataset(name="outcome"),
-            "observed_data": xr.Dataset(
-                {"outcome": (list(coords), table.Y.copy())}, coords
-            ),
-        }
+        coords = {"subject": ell["subject"].to_numpy()}
+        coords["visit"] = self.posterior["visit"].to_numpy()
+        groups = {"posterior": self.posterior.copy()}
+        groups["log_likelihood"] = ell.to_dataset(name="outcome")
+        outcome = list(coords), table.Y.copy()
+        groups["observed_data"] = xr.Dataset({"outcome": outcome}, coords)
         return xr.DataTree.from_dict(groups)
 
     def report(self, path: str | os.PathLike[str]) -> None:

@@ -60,9 +60,8 @@ class Selection:
         digits = {"loo": 1, "diff": 1, "se": 1, "bic": 1, "entropy": 2, "smallest": 2}
         shown = table[["family", "K", *digits, "converged"]].round(digits)
         note = table["flaw"].str.replace(r" clusters?", "", regex=True)
-        return shown.assign(note=note.mask(table["best"], "best")).to_string(
-            index=False
-        )
+        note = note.mask(table["best"], "best")
+        return shown.assign(note=note).to_string(index=False)
 
 # %% ../../nbs/api/select.ipynb #a2d6ac8a
 def _grid(

@@ -18,8 +18,8 @@ from ..base.errors import DataError
 from ..base.limits import check_count
 from ..data.formulas import sides
 from ..data.study import Study, build_study
-from ..model.arrays import Parameters
 from ..model.forward_sampling import draw_data
+from ..model.parameters import Parameters
 from ..posterior.variables import DIMENSIONS, labels_of, to_parameters
 from ..readers.formats import as_frame
 
@@ -94,9 +94,8 @@ def simulate(
     (K, _, J), generator = np.shape(beta), as_generator(rng)
     visits = None if visits is None else list(visits)
     outcome = sides(formula, "The formula", outcome=True)[0].strip(" `")
-    frame = _long_frame(
-        subjects, subject, visit, range(1, J + 1) if visits is None else visits
-    )
+    planned = range(1, J + 1) if visits is None else visits
+    frame = _long_frame(subjects, subject, visit, planned)
     if taken := {outcome, "cluster"} & set(frame):
         raise DataError(f"The covariates already have a column {taken.pop()!r}.")
     frame[outcome] = 0.0

@@ -44,9 +44,8 @@ def _take(options: Options, *names: str) -> Options:
 def _read(options: Options) -> None:
     """Read the file now if it needs options that `fit` does not take."""
     if reading := _take(options, "encoding", "decimal", "sheet"):
-        options["data"] = read_table(
-            options["data"], subject=options.get("subject"), **reading
-        )
+        reading["subject"] = options.get("subject")
+        options["data"] = read_table(options["data"], **reading)
 
 
 @contextmanager
@@ -131,23 +130,16 @@ def _fit_for(options: Options, strategies: list[str]) -> tuple[Fit, dict[str, Op
 
 # %% ../../nbs/cli/commands.ipynb #3197693e
 def _trial(out: Path, overwrite: bool, options: Options) -> str:
-    check_destination(
-        out, ["effects.csv", "means.csv", "tipping.csv", "forest.png"], overwrite
-    )
+    files = ["effects.csv", "means.csv", "tipping.csv", "forest.png"]
+    check_destination(out, files, overwrite)
     rule, tipping = _take(options, "rule"), options.pop("tipping", False)
     result, each = _fit_for(options, options.pop("strategy", ["MAR"]))
     effects = {name: trial_effect(result, **a, **rule) for name, a in each.items()}
-    tables = {
-        "effects": effects,
-        "means": {
-            name: trial_effect(result, means=True, **a, **rule)
-            for name, a in each.items()
-        },
-    }
+    means = {k: trial_effect(result, means=True, **a, **rule) for k, a in each.items()}
+    tables = {"effects": effects, "means": means}
     if tipping:
-        tables["tipping"] = {
-            name: tipping_point(result, **a, **rule) for name, a in each.items()
-        }
+        tips = {name: tipping_point(result, **a, **rule) for name, a in each.items()}
+        tables["tipping"] = tips
     out.mkdir(parents=True, exist_ok=True)
     (out / "tipping.csv").unlink(missing_ok=True)
     (out / "forest.png").write_bytes(render(plot_forest, effects))
@@ -156,9 +148,8 @@ def _trial(out: Path, overwrite: bool, options: Options) -> str:
         table = pd.concat(parts, names=["strategy"]).reset_index("strategy")
         write_csv(table, out / f"{name}.csv")
         if name != "means":
-            text.append(
-                f"{name.title()}:\n{table.to_string(index=False, float_format='{:.4g}'.format)}"
-            )
+            shown = table.to_string(index=False, float_format="{:.4g}".format)
+            text.append(f"{name.title()}:\n{shown}")
     return "\n\n".join([*text, f"Wrote the tables and forest.png to {out}"])
 
 
@@ -174,13 +165,8 @@ def _impute(out: Path, overwrite: bool, options: Options) -> str:
 
 def run_command(command: str, out: Path, overwrite: bool, **options: Any) -> str:
     """Do what the parsed arguments ask."""
-    commands = {
-        "fit": _fit,
-        "select": _select,
-        "trial": _trial,
-        "impute": _impute,
-        "example": _example,
-    }
+    commands = {"fit": _fit, "select": _select, "example": _example}
+    commands |= {"trial": _trial, "impute": _impute}
     _read(options)
     with _cluster(options):
         return commands[command](out, overwrite, options)

@@ -7,6 +7,7 @@ __all__ = ['counts', 'delta', 'build_parser']
 
 # %% ../../nbs/cli/parser.ipynb #9b58998a
 import argparse
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NoReturn
 
@@ -35,19 +36,15 @@ def _visits(text: str) -> list[Any]:
 def counts(text: str) -> list[int]:
     """Whole numbers and ranges, such as 1-3,5."""
     ends = [word.split("-", 1) for word in _words(text)]
-    return [
-        k
-        for pair in ends
-        for k in range(int(pair[0]), min(int(pair[-1]), int(pair[0]) + 99) + 1)
-    ]
+    spans = [(int(pair[0]), int(pair[-1])) for pair in ends]
+    return [k for low, high in spans for k in range(low, min(high, low + 99) + 1)]
 
 
 def delta(text: str) -> Any:
     """A number, a list by visit, or pairs such as drug=2,placebo=-1."""
     if "=" in text:
-        return {
-            arm: float(x) for arm, x in (word.rsplit("=", 1) for word in _words(text))
-        }
+        pairs = (word.rsplit("=", 1) for word in _words(text))
+        return {arm: float(x) for arm, x in pairs}
     return [float(word) for word in _words(text)]
 
 # %% ../../nbs/cli/parser.ipynb #8b33d18f
@@ -61,122 +58,86 @@ class _Parser(argparse.ArgumentParser):
         raise DataError(f"{message}. See '{self.prog} --help'.")
 
 
+def _adder(parser: Any, title: str = "") -> Callable[..., None]:
+    """A function of an option's flags, its help and its metavar, that adds it."""
+    group = parser.add_argument_group(title) if title else parser
+
+    def add(flags: str, help: str, metavar: str = "", **options: Any) -> None:
+        shown = {"metavar": metavar} if metavar else {}
+        group.add_argument(*flags.split(), help=help, **shown, **options)
+
+    return add
+
+
 def _add_data(parser: Any) -> None:
-    parser.add_argument(
-        "data", metavar="FILE", help="CSV, Excel, Parquet, SAS, SPSS or Stata"
-    )
-    parser.add_argument(
-        "formula", metavar="FORMULA", help="'score ~ sex', or wide: 'm3 + m6 ~ sex'"
-    )
-    add = parser.add_argument_group("data").add_argument
-    add("--subject", metavar="COLUMN", help="the subjects' identifiers")
-    add("--visit", metavar="COLUMN", help="the visits, if there is a row for each")
-    add("--visits", type=_visits, metavar="0,6,12", help="the planned visits, in order")
-    add("--missing-covariates", choices=["refuse", "drop"], help="(default: refuse)")
-    add("--encoding", help="of a text file, such as cp1250")
-    add("--decimal", metavar="MARK", help="a point or a comma")
-    add("--sheet", help="of a workbook")
+    add = _adder(parser)
+    add("data", "CSV, Excel, Parquet, SAS, SPSS or Stata", "FILE")
+    add("formula", "'score ~ sex', or wide: 'm3 + m6 ~ sex'", "FORMULA")
+    add = _adder(parser, "data")
+    add("--subject", "the subjects' identifiers", "COLUMN")
+    add("--visit", "the visits, if there is a row for each", "COLUMN")
+    add("--visits", "the planned visits, in order", "0,6,12", type=_visits)
+    add("--missing-covariates", "(default: refuse)", choices=["refuse", "drop"])
+    add("--encoding", "of a text file, such as cp1250")
+    add("--decimal", "a point or a comma", "MARK")
+    add("--sheet", "of a workbook")
 
 # %% ../../nbs/cli/parser.ipynb #304c3654
 def _add_model(parser: Any, grid: bool) -> None:
-    add = parser.add_argument_group("model").add_argument
-    families = "normal, t, skew-normal (default) or skew-t"
+    add, families = (
+        _adder(parser, "model"),
+        "normal, t, skew-normal (default) or skew-t",
+    )
     if grid:
-        add(
-            "--clusters",
-            type=counts,
-            metavar="1-5",
-            help="the numbers to try (default: 1-5)",
-        )
-        add("--family", type=_words, metavar="A,B", help=f"any of {families}")
+        add("--clusters", "the numbers to try (default: 1-5)", "1-5", type=counts)
+        add("--family", f"any of {families}", "A,B", type=_words)
     else:
-        add("--clusters", type=int, metavar="K", help="(default: 1)")
-        add("--family", help=families)
-    add("--df", type=float, help="fixes the degrees of freedom of a t family")
-    add("--membership", metavar="'~ X'", help="what predicts a subject's cluster")
-    add("--missingness", metavar="'~ X'", help="what predicts a missed visit")
-    add("--shared", metavar="'~ X'", help="terms with one coefficient for all visits")
-    add = parser.add_argument_group("sampling").add_argument
-    add(
-        "--seed",
-        dest="rng",
-        type=int,
-        metavar="N",
-        help="the same seed gives the same result",
-    )
-    add("--chains", type=int, metavar="N", help="(default: 4)")
-    add("--warmup", type=int, metavar="N", help="(default: 1000)")
-    add("--draws", type=int, metavar="N", help="a chain (default: until convergence)")
-    add("--max-draws", type=int, metavar="N", help="where that default gives up")
-    add("--cores", type=int, metavar="N", help="(default: all)")
-    add("--dask", metavar="ADDRESS", help="run on the Dask cluster with this scheduler")
-    add(
-        "--progress",
-        action=argparse.BooleanOptionalAction,
-        help="(default: in a terminal)",
-    )
+        add("--clusters", "(default: 1)", "K", type=int)
+        add("--family", families)
+    add("--df", "fixes the degrees of freedom of a t family", type=float)
+    add("--membership", "what predicts a subject's cluster", "'~ X'")
+    add("--missingness", "what predicts a missed visit", "'~ X'")
+    add("--shared", "terms with one coefficient for all visits", "'~ X'")
+    add = _adder(parser, "sampling")
+    add("--seed", "the same seed gives the same result", "N", type=int, dest="rng")
+    add("--chains", "(default: 4)", "N", type=int)
+    add("--warmup", "(default: 1000)", "N", type=int)
+    add("--draws", "a chain (default: until convergence)", "N", type=int)
+    add("--max-draws", "where that default gives up", "N", type=int)
+    add("--cores", "(default: all)", "N", type=int)
+    add("--dask", "run on the Dask cluster with this scheduler", "ADDRESS")
+    add("--progress", "(default: in a terminal)", action=argparse.BooleanOptionalAction)
     if not grid:
-        add(
-            "--checkpoint",
-            metavar="FILE",
-            help="save progress here, and resume from it",
-        )
+        add("--checkpoint", "save progress here, and resume from it", "FILE")
 
 # %% ../../nbs/cli/parser.ipynb #77aa724b
 def _add_assumptions(parser: Any, trial: bool) -> None:
-    add = parser.add_argument_group("imputation").add_argument
-    add("--arm", required=trial, metavar="COLUMN", help="the randomised arms")
-    add(
-        "--reference",
-        required=trial,
-        type=str,
-        metavar="ARM",
-        help="the arm to compare with",
+    add, names = (
+        _adder(parser, "imputation"),
+        "MAR (default), J2R, CR, CIR, LMCF or RTB",
     )
-    names = "MAR (default), J2R, CR, CIR, LMCF or RTB"
+    add("--arm", "the randomised arms", "COLUMN", required=trial)
+    add("--reference", "the arm to compare with", "ARM", required=trial)
+    add("--strategy", "a list of " * trial + names, type=_words if trial else str)
+    add("--delta", "2, or by visit 0,1,2, or by arm drug=2,placebo=-1", type=delta)
+    carries = ["marginal", "cumulative", "conditional"]
+    add("--carry", "how a delta reaches later visits", choices=carries)
+    add("--baseline", "for RTB: a number, a covariate, or 'first'", type=_value)
+    events = "a table with the subject and the first affected visit"
+    add("--events", f"{events}, and maybe 'strategy'", "FILE")
     add(
-        "--strategy",
-        type=_words if trial else str,
-        help=f"a list of {names}" if trial else names,
-    )
-    add("--delta", type=delta, help="2, or by visit 0,1,2, or by arm drug=2,placebo=-1")
-    add(
-        "--carry",
-        choices=["marginal", "cumulative", "conditional"],
-        help="how a delta reaches later visits",
-    )
-    add("--baseline", type=_value, help="for RTB: a number, a covariate, or 'first'")
-    add(
-        "--events",
-        metavar="FILE",
-        help="a table with the subject and the first affected visit, and maybe 'strategy'",
-    )
-    add(
-        "-m",
-        "--imputations",
-        dest="m",
+        "-m --imputations",
+        f"(default: {1000 if trial else 20})",
+        "N",
         type=int,
-        metavar="N",
-        help=f"(default: {1000 if trial else 20})",
+        dest="m",
     )
     if trial:
-        add(
-            "--rule",
-            choices=["barnard-rubin", "rubin"],
-            help="for the degrees of freedom",
-        )
-        add(
-            "--tipping",
-            action="store_true",
-            help="find the tipping delta of each strategy",
-        )
+        add("--rule", "for the degrees of freedom", choices=["barnard-rubin", "rubin"])
+        add("--tipping", "find the tipping delta of each strategy", action="store_true")
     else:
-        add(
-            "--layout",
-            choices=["mice", "sas", "stacked"],
-            default="mice",
-            help="(default: mice)",
-        )
+        layouts = ["mice", "sas", "stacked"]
+        add("--layout", "(default: mice)", choices=layouts, default="mice")
 
 # %% ../../nbs/cli/parser.ipynb #6233bdf3
 def build_parser() -> argparse.ArgumentParser:
@@ -200,13 +161,9 @@ def build_parser() -> argparse.ArgumentParser:
             _add_model(command, grid=name == "select")
         if name in ("trial", "impute"):
             _add_assumptions(command, trial=name == "trial")
-        command.add_argument(
-            "--out", type=Path, default=Path(out), help=f"(default: {out})"
-        )
-        command.add_argument(
-            "--overwrite",
-            action="store_true",
-            default=False,
-            help="replace earlier results",
+        add = _adder(command)
+        add("--out", f"(default: {out})", type=Path, default=Path(out))
+        add(
+            "--overwrite", "replace earlier results", action="store_true", default=False
         )
     return parser

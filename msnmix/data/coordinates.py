@@ -11,7 +11,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..base.array_types import Bools, Floats
-from ..model.arrays import Data, Parameters, as_data
+from ..model.observations import Data
+from ..model.parameters import Parameters
+from ..model.planned_visits import as_data
 
 # %% ../../nbs/data/coordinates.ipynb #ac7b5105
 def whitener(X: Floats) -> Floats:
@@ -34,7 +36,8 @@ class Coordinates:
     def standardise(self, data: Data) -> Data:
         """The data as the sampler sees them."""
         U = data.U[..., self.free] - self.centre
-        return as_data(data.Y, data.X @ self.X, data.W @ self.W, U, data.Q @ self.Q)
+        X, W, Q = data.X @ self.X, data.W @ self.W, data.Q @ self.Q
+        return as_data(data.Y, X, W, U, Q, data.outcome_model)
 
     def restore(self, theta: Parameters) -> Parameters:
         """Draws in the user's units."""

@@ -72,11 +72,8 @@ def identify(
         plain = frame.index.is_unique and frame.index.nlevels == 1
         names = frame.index if plain else pd.RangeIndex(len(frame))
         word = "line" if names.name == "line" else "row"
-        return (
-            np.arange(len(frame)),
-            names.rename("subject"),
-            lambda r: f"{word} {names[r]}",
-        )
+        names = names.rename("subject")
+        return np.arange(len(frame)), names, lambda r: f"{word} {names[r]}"
     ids = column(frame, subject)
     if ids.isna().any():
         row = f"{frame.index.name or 'row'} {frame.index[ids.isna().argmax()]}"
@@ -136,12 +133,10 @@ def from_wide(
     planned = pd.Index(names) if visits is None else as_schedule(visits)
     if len(planned) != len(names):
         raise DataError(f"There are {len(names)} outcomes but {len(planned)} visits.")
-    covariates = {
-        name: Covariate(
-            clean(column(frame, name), who).reset_index(drop=True), "subject"
-        )
-        for name, clean in cleaners.items()
-    }
+    covariates = {}
+    for name, clean in cleaners.items():
+        values = clean(column(frame, name), who).reset_index(drop=True)
+        covariates[name] = Covariate(values, "subject")
     return Table(subjects, planned.rename(visit), tuple(names), True, Y, covariates)
 
 # %% ../../nbs/data/layout.ipynb #90465cf0

@@ -28,7 +28,8 @@ from msnmix.data.layout import (
     from_wide,
     with_visit,
 )
-from ..model.arrays import Data, as_data
+from ..model.observations import Data
+from ..model.planned_visits import as_data
 from ..readers.formats import as_frame
 
 # %% ../../nbs/data/study.ipynb #7c7898f1
@@ -125,9 +126,8 @@ def _assemble(
     terms.setdefault("shared", Terms([], np.empty((len(table.Y), 1, 0))))
     main, shared = terms["main"], terms["shared"]
     if "Intercept" in main.names:  # each visit has one of its own already
-        terms["shared"] = shared.select(
-            np.array(shared.names, dtype=str) != "Intercept"
-        )
+        slopes = np.array(shared.names, dtype=str) != "Intercept"
+        terms["shared"] = shared.select(slopes)
     spread = np.fmax.reduce(main.values, axis=1) - np.fmin.reduce(main.values, axis=1)
     changes = (spread > 1e-12 * np.fmax.reduce(np.abs(main.values), axis=1)).any(axis=0)
     if varying is not None and (changes & ~varying).any():
@@ -248,12 +248,9 @@ def with_values(study: Study, values: Mapping[str, Any]) -> Study:
         by_visit = np.ndim(value) > 0
         if by_visit and len(value) != len(table.visits):
             raise DataError(f"{name!r} needs one value, or one for each visit.")
-        column = pd.Series(
-            list(value) if by_visit else [value] * len(table.Y), name=name
-        )
-        column = as_before(
-            column, lambda row: "the chosen values", table.covariates[name].values
-        )
+        column = pd.Series(list(value) if by_visit else [value] * len(table.Y))
+        column, before = column.rename(name), table.covariates[name].values
+        column = as_before(column, lambda row: "the chosen values", before)
         changed[name] = Covariate(column, "visit" if by_visit else "subject")
     table = replace(table, covariates=table.covariates | changed)
     return encode_like(study, table) if values else study

@@ -86,20 +86,14 @@ class Prior:
     def __repr__(self) -> str:
         lines = []
         for name, value in given(self).items():
+            start, text = f"    {name}=", repr(value)
             if isinstance(value, np.ndarray | float):
-                style: Any = {"float_kind": "{:.4g}".format}
-                value = np.array2string(
-                    np.asarray(value),
-                    88,
-                    None,
-                    None,
-                    ", ",
-                    f"    {name}=",
-                    formatter=style,
-                )
-                lines.append(f"    {name}={value},\n")
-            else:
-                lines.append(f"    {name}={value!r},\n")
+                style: Any = {
+                    "formatter": {"float_kind": "{:.4g}".format},
+                    "prefix": start,
+                }
+                text = np.array2string(np.asarray(value), 88, separator=", ", **style)
+            lines.append(f"{start}{text},\n")
         return f"Prior(\n{''.join(lines)})" if lines else "Prior()"
 
 
@@ -126,13 +120,10 @@ def in_user_units(prior: ClusterPrior, study: Study, coordinates: Coordinates) -
         mean = getattr(prior, f"{name}_mean")
         rounding = np.abs(mean) < 1e-13 * np.abs(mean).max(axis=0, initial=0)
         values[f"{name}_mean"] = A @ np.where(rounding, 0.0, mean)
-        values[f"{name}_cov"] = A @ np.linalg.solve(
-            getattr(prior, f"{name}_precision"), A.T
-        )
-    for what, free in {
-        "mean": prior.xi_mean,
-        "sd": np.diag(prior.xi_precision) ** -0.5,
-    }.items():
+        precision = getattr(prior, f"{name}_precision")
+        values[f"{name}_cov"] = A @ np.linalg.solve(precision, A.T)
+    sd = np.diag(prior.xi_precision) ** -0.5
+    for what, free in [("mean", prior.xi_mean), ("sd", sd)]:
         xi = np.zeros(len(coordinates.free))
         xi[coordinates.free] = free
         values |= {f"{part}_{what}": x for part, x in _xi_parts(study, xi).items()}
@@ -140,12 +131,9 @@ def in_user_units(prior: ClusterPrior, study: Study, coordinates: Coordinates) -
         values |= {"covariance": "huang-wand", "sd_scale": prior.sd_scale}
     else:
         values |= {"covariance": "inverse-wishart", "Sigma_scale": prior.Sigma_scale}
-    if prior.psi_variance.any():
-        values |= {
-            "skewness": "normal",
-            "psi_mean": prior.psi_mean,
-            "psi_variance": prior.psi_scale,
-        }
+    if prior.skewed:
+        values |= {"skewness": "normal", "psi_mean": prior.psi_mean}
+        values["psi_variance"] = prior.psi_scale
     if prior.psi_df < math.inf:
         values |= {"skewness": "heavy-tailed", "psi_df": prior.psi_df}
     if prior.nu_rate:
@@ -168,7 +156,7 @@ def _with_forms(prior: ClusterPrior, wishes: dict[str, Any], Y: Floats) -> Clust
             raise DataError(f"The prior's {name} cannot be {wishes[name]!r}. {hint}")
     if wishes.get("covariance") == "huang-wand":
         prior = prior._replace(Sigma_df=J + 1.0, sd_scale=np.nanstd(Y, axis=0))
-    if wishes.get("skewness") == "heavy-tailed" and prior.psi_variance.any():
+    if wishes.get("skewness") == "heavy-tailed" and prior.skewed:
         prior = prior._replace(psi_df=2.0, psi_scale=math.pi**2 / 4)
     return prior
 
@@ -177,9 +165,8 @@ def _checked(name: str, value: Any, default: Any, study: Study) -> Any:
     """The user's value in the shape of its default."""
     label, shape = f"The prior's {name}", np.shape(default)
     if isinstance(value, Mapping):
-        role = {"delta": "membership", "gamma": "missingness"}.get(
-            part := name.split("_")[0], part
-        )
+        part = name.split("_")[0]
+        role = {"delta": "membership", "gamma": "missingness"}.get(part, part)
         main = {"beta": study.X, "varying": study.terms["main"].select(study.varying)}
         terms = (main | study.terms).get(role)
         if terms is None or not name.endswith(("_mean", "_sd")):
@@ -207,17 +194,13 @@ def _convert(
     out = {name: values[name] for name in plain if name in values}
     for name, A in _maps(coordinates).items():
         if f"{name}_mean" in values:
-            out[f"{name}_mean"] = np.ascontiguousarray(
-                np.linalg.solve(A, values[f"{name}_mean"])
-            )
+            mean = np.linalg.solve(A, values[f"{name}_mean"])
+            out[f"{name}_mean"] = np.ascontiguousarray(mean)
         if f"{name}_cov" in values:
             out[f"{name}_precision"] = A.T @ np.linalg.solve(values[f"{name}_cov"], A)
-    mean, sd = (
-        np.append(full.get(f"varying_{what}", []), full.get(f"shared_{what}", []))[
-            coordinates.free
-        ]
-        for what in ("mean", "sd")
-    )
+    mean = np.append(full.get("varying_mean", []), full.get("shared_mean", []))
+    sd = np.append(full.get("varying_sd", []), full.get("shared_sd", []))
+    mean, sd = mean[coordinates.free], sd[coordinates.free]
     out |= {"xi_mean": mean, "xi_precision": np.diag(sd**-2.0)}
     if "psi_variance" in full:
         h = full["psi_variance"]

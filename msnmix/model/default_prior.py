@@ -9,8 +9,8 @@ __all__ = ['conditional_variances', 'default_prior']
 import numpy as np
 
 from ..base.array_types import Floats
-from .arrays import Data
 from .cluster_prior import ClusterPrior
+from .observations import Data
 from .pilot import pilot, rounding_variance, slope_variance
 
 # %% ../../nbs/model/default_prior.ipynb #750561f0
@@ -32,9 +32,8 @@ def _xi_prior(data: Data, target: Floats) -> tuple[Floats, Floats]:
     U = (data.U / sd[:, None]).reshape(n * J, s)
     size = np.linalg.norm(U, axis=0)
     inverse = np.linalg.pinv(U / size) / size[:, None]
-    return inverse @ (target / sd).ravel(), np.diag(
-        1 / (10 * n * np.sum(inverse**2, axis=1))
-    )
+    variance = 10 * n * np.sum(inverse**2, axis=1)
+    return inverse @ (target / sd).ravel(), np.diag(1 / variance)
 
 
 def default_prior(data: Data, K: int) -> ClusterPrior:
@@ -47,10 +46,8 @@ def default_prior(data: Data, K: int) -> ClusterPrior:
     offset = np.sum((rough.fitted - average) ** 2 / within, axis=1, where=~part.missed)
     farthest = max(offset[rough.z == k].mean() for k in np.unique(rough.z))
     iota = np.linalg.lstsq(data.X, np.ones(n))[0]  # the coefficients of a constant
-    beta_mean, level = (
-        np.outer(iota, average),
-        np.outer(iota, iota) / (iota @ iota or 1.0),
-    )
+    beta_mean = np.outer(iota, average)
+    level = np.outer(iota, iota) / (iota @ iota or 1.0)
     slopes = (np.eye(p) - level) / slope_variance(rough, within)
     xi_mean, xi_precision = _xi_prior(data, average - data.X @ beta_mean)
     return ClusterPrior(

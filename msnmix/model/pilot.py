@@ -11,7 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..base.array_types import Floats, Ints
-from .arrays import Data, as_data
+from .observations import Data
+from .planned_visits import as_data
 
 # %% ../../nbs/model/pilot.ipynb #cbd3a684
 def fit_clusters(data: Data, z: Ints, K: int) -> Floats:
@@ -82,10 +83,8 @@ def scatter(data: Data, K: int, rng: np.random.Generator) -> Ints:
 # %% ../../nbs/model/pilot.ipynb #5e77bed8
 def slope_variance(rough: RoughFit, within: Floats) -> float:
     """A prior variance that allows for the covariates' effects in every cluster."""
-    effects = [
-        rough.fitted[rough.z == k].var(axis=0) @ (1 / within)
-        for k in np.unique(rough.z)
-    ]
+    members = (rough.z == k for k in np.unique(rough.z))
+    effects = [rough.fitted[rows].var(axis=0) @ (1 / within) for rows in members]
     return max(1.0, 2 * float(np.max(effects)))
 
 

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['MEAN_T', 'Projection', 'project', 'log_skew_normal', 'to_alpha_Omega', 'to_psi_Sigma']
 
-# %% ../../nbs/model/skew_normal.ipynb #1dbe8229
+# %% ../../nbs/model/skew_normal.ipynb #427b4b33
 import math
 from typing import NamedTuple
 
@@ -15,7 +15,7 @@ from ..base.array_types import Floats, Ints
 from ..base.compilation import kernel
 from ..base.linear_algebra import cholesky, submatrix
 from ..base.normal_cdf import LOG_2PI, log_Phi
-from .arrays import Patterns
+from .patterns import Patterns
 
 # %% ../../nbs/model/skew_normal.ipynb #608181b8
 _BLOCK = 255

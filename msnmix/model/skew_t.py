@@ -18,27 +18,18 @@ from .skew_normal import MEAN_T, Projection
 # %% ../../nbs/model/skew_t.ipynb #aac402a4
 @helper
 def _beta_fraction(a: float, b: float, y: float) -> float:
-    upper, lower, before_upper, before_lower = (
-        1.0,
-        1.0 - (a + b) * y / (a + 1),
-        1.0,
-        1.0,
-    )
+    upper, lower = 1.0, 1.0 - (a + b) * y / (a + 1)
+    upper_0 = lower_0 = 1.0  # the convergent before
     for i in range(1, 1000):
         even = i * (b - i) * y / ((a + 2 * i - 1) * (a + 2 * i))
         odd = -(a + i) * (a + b + i) * y / ((a + 2 * i) * (a + 2 * i + 1))
-        before_upper, before_lower = (
-            upper + even * before_upper,
-            lower + even * before_lower,
-        )
-        upper, lower = before_upper + odd * upper, before_lower + odd * lower
-        if abs(upper * before_lower - before_upper * lower) < 1e-13 * abs(
-            upper * before_lower
-        ):
+        upper_0, lower_0 = upper + even * upper_0, lower + even * lower_0
+        upper, lower = upper_0 + odd * upper, lower_0 + odd * lower
+        if abs(upper * lower_0 - upper_0 * lower) < 1e-13 * abs(upper * lower_0):
             break
         if abs(lower) < 1e-100:
             upper, lower = upper * 1e100, lower * 1e100
-            before_upper, before_lower = before_upper * 1e100, before_lower * 1e100
+            upper_0, lower_0 = upper_0 * 1e100, lower_0 * 1e100
     return upper / lower
 
 
@@ -56,9 +47,9 @@ def log_T(x: float, m: float, log_beta: float) -> float:
         half = math.exp(log_front) * math.sqrt(w) * _beta_fraction(0.5, m / 2, w)
         return math.log(0.5 + math.copysign(half, x))
     rest = math.sqrt(w) / m * _beta_fraction(m / 2, 0.5, m / (m + x * x))
-    return (
-        log_front + math.log(rest) if x < 0 else math.log1p(-math.exp(log_front) * rest)
-    )
+    if x < 0:
+        return log_front + math.log(rest)
+    return math.log1p(-math.exp(log_front) * rest)
 
 # %% ../../nbs/model/skew_t.ipynb #c7c9ac14
 @kernel
@@ -80,9 +71,8 @@ def log_skew_t(projection: Projection, seen: Ints, nu: float) -> Floats:
         if slant[i] == 0:
             out[i] -= math.log(2.0)
         else:
-            out[i] += log_T(
-                slant[i] * math.sqrt(m / (nu + distance[i])), m, log_beta[J]
-            )
+            x = slant[i] * math.sqrt(m / (nu + distance[i]))
+            out[i] += log_T(x, m, log_beta[J])
     return out
 
 # %% ../../nbs/model/skew_t.ipynb #fbce0f6b

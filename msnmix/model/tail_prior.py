@@ -52,9 +52,8 @@ def log_tail_prior(nu: float, J: int, rate: float) -> float:
 
 def tail_rate(median: float, J: int) -> float:
     """The λ that gives ν this prior median."""
-    return math.log(2) / (
-        tail_distance(float(median), J)[0] - tail_distance(NU_HIGH, J)[0]
-    )
+    gap = tail_distance(float(median), J)[0] - tail_distance(NU_HIGH, J)[0]
+    return math.log(2) / gap
 
 
 def _nu_at(distance: float, J: int) -> float:

@@ -9,6 +9,7 @@ __all__ = ['membership_probabilities', 'entropy', 'mean_shares', 'classification
 # %% ../../nbs/posterior/classification.ipynb #4c48c2c5
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -50,13 +51,8 @@ def classification(p: pd.DataFrame, share: Floats) -> pd.DataFrame:
     with np.errstate(divide="ignore", invalid="ignore"):
         average = np.bincount(likeliest, p.max(axis=1), len(share)) / size
         odds = average / (1 - average) * (1 - share) / share
-    columns = {
-        "share": share,
-        "subjects": size,
-        "average_probability": average,
-        "odds_correct": odds,
-    }
-    return pd.DataFrame(columns, p.columns)
+    table = pd.DataFrame({"share": share, "subjects": size}, p.columns)
+    return table.assign(average_probability=average, odds_correct=odds)
 
 # %% ../../nbs/posterior/classification.ipynb #60575675
 def reference_cluster(posterior: xr.Dataset) -> Any:
@@ -68,24 +64,15 @@ def reference_cluster(posterior: xr.Dataset) -> Any:
 def odds_ratios(posterior: xr.Dataset, level: float) -> pd.DataFrame:
     """The posterior median and interval of each odds ratio against the reference."""
     reference = reference_cluster(posterior)
-    delta = (
-        posterior["delta"]
-        .drop_sel(cluster=reference)
-        .drop_sel(membership_term="Intercept", errors="ignore")
-    )
-    index = pd.MultiIndex.from_product(
-        [delta["cluster"].values, delta["membership_term"].values],
-        names=["cluster", "term"],
-    )
+    delta = posterior["delta"].drop_sel(cluster=reference)
+    delta = delta.drop_sel(membership_term="Intercept", errors="ignore")
+    labels = [delta["cluster"].values, delta["membership_term"].values]
+    index = pd.MultiIndex.from_product(labels, names=["cluster", "term"])
     draws = delta.to_numpy().reshape(delta.shape[0] * delta.shape[1], len(index)).T
-    interval = describe(draws, level)
-    logs = {
-        "odds_ratio": np.median(draws, axis=1),
-        "lower": interval["lower"],
-        "upper": interval["upper"],
-    }
+    logs = pd.DataFrame(describe(draws, level), index)[["lower", "upper"]]
+    logs.insert(0, "odds_ratio", np.median(draws, axis=1))
     with np.errstate(over="ignore"):
-        return np.exp(pd.DataFrame(logs, index)).assign(versus=reference)
+        return np.exp(logs).assign(versus=reference)
 
 # %% ../../nbs/posterior/classification.ipynb #394e66de
 def profile(fit: FitLike) -> pd.DataFrame:
@@ -94,17 +81,13 @@ def profile(fit: FitLike) -> pd.DataFrame:
     rows: dict[str, Any] = {}
     for name, (values, level) in table.covariates.items():
         if level == "subject" and values.dtype == "category":
-            rows |= {
-                f"{name} = {c}": (values == c).to_numpy(float)
-                for c in values.cat.categories
-            }
+            for c in values.cat.categories:
+                rows[f"{name} = {c}"] = (values == c).to_numpy(float)
         elif level != "visit" and values.dtype == float:
             each = pd.DataFrame(values.to_numpy().reshape(len(p), -1))
             rows[name] = each.mean(axis=1).to_numpy()
-    rows |= {
-        f"missed {visit}": np.isnan(y)
-        for visit, y in zip(table.visits, table.Y.T, strict=True)
-    }
+    for visit, y in zip(table.visits, table.Y.T, strict=True):
+        rows[f"missed {visit}"] = np.isnan(y)
     return pd.DataFrame(rows, p.index, dtype=float).T @ (p / p.sum())
 
 # %% ../../nbs/posterior/classification.ipynb #30c6e6cc
@@ -116,47 +99,27 @@ def rearrange(
 ) -> tuple[xr.Dataset, Record]:
     """The posterior and the record with the clusters reordered, then renamed."""
     old, record = fit.posterior.indexes["cluster"].tolist(), fit.record
-    places = [
-        position(k, old, "There is no cluster")
-        for k in (old if order is None else order)
-    ]
+    find = partial(position, complaint="There is no cluster")
+    places = [find(k, old) for k in (old if order is None else order)]
+    former = [old[place] for place in places]
     if isinstance(names, Mapping):
-        chosen = {
-            position(k, old, "There is no cluster"): name for k, name in names.items()
-        }
+        chosen = {find(k, old): name for k, name in names.items()}
         names = [chosen.get(place, old[place]) for place in places]
-    new = [old[place] for place in places] if names is None else list(names)
+    new = former if names is None else list(names)
     new = new if all(isinstance(name, int) for name in new) else list(map(str, new))
     if not len(old) == len(places) == len(set(places)) == len(new) == len(set(new)):
         raise DataError(f"order and names must each list the {len(old)} clusters once.")
     posterior = fit.posterior.isel(cluster=places).assign_coords(cluster=new)
     if reference is not None:
-        known = (
-            new if str(reference) in map(str, new) else [old[place] for place in places]
-        )
-        base = posterior["delta"].isel(
-            cluster=position(reference, known, "There is no cluster"), drop=True
-        )
+        known = new if str(reference) in map(str, new) else former
+        base = posterior["delta"].isel(cluster=find(reference, known), drop=True)
         posterior["delta"] = posterior["delta"] - base
 
     def ordered(values: list[Any]) -> list[Any]:
-        return (
-            [values[place] for place in places]
-            if len(values) == len(places)
-            else values
-        )
+        return [values[k] for k in places] if len(values) == len(places) else values
 
-    key = ", ".join(
-        f"{old[place]} is now {name}" for place, name in zip(places, new, strict=True)
-    )
-    doubts = (
-        [*record.doubts, f"The clusters were relabelled after those warnings: {key}."]
-        if record.doubts
-        else []
-    )
-    return posterior, replace(
-        record,
-        priors=ordered(record.priors),
-        emptiness=ordered(record.emptiness),
-        doubts=doubts,
-    )
+    key = ", ".join(f"{a} is now {b}" for a, b in zip(former, new, strict=True))
+    said = f"The clusters were relabelled after those warnings: {key}."
+    doubts = [*record.doubts, said] if record.doubts else []
+    priors, emptiness = ordered(record.priors), ordered(record.emptiness)
+    return posterior, replace(record, priors=priors, emptiness=emptiness, doubts=doubts)

@@ -24,18 +24,12 @@ from .record import FitLike
 # %% ../../nbs/posterior/comparison.ipynb #9309eb76
 def count_parameters(fit: FitLike) -> int:
     """The number of scalars that were estimated."""
-    theta, K = fit.theta, fit.posterior.sizes["cluster"]
-    J, total = theta.psi.shape[-1], (K - 1) * theta.delta.shape[-1]
-    for array in (
-        theta.beta,
-        theta.xi,
-        theta.psi,
-        1 / theta.nu,
-        theta.gamma,
-        theta.sigma,
-    ):
-        total += np.count_nonzero(np.ptp(array, axis=(0, 1)))
-    return int(total + K * J * (J + 1) // 2)
+    data, theta, K = fit.study.data, fit.theta, fit.posterior.sizes["cluster"]
+    total = data.outcome_model.count_covariance(data, K) + (K - 1) * data.W.shape[1]
+    tails = 1 / theta.nu
+    for array in (theta.beta, theta.xi, theta.psi, tails, theta.gamma, theta.sigma):
+        total += int(np.count_nonzero(np.ptp(array, axis=(0, 1))))
+    return total
 
 # %% ../../nbs/posterior/comparison.ipynb #d118b2bc
 def flaw(p: Floats, emptiness: list[float]) -> str:
@@ -46,20 +40,13 @@ def flaw(p: Floats, emptiness: list[float]) -> str:
     for k, h in itertools.combinations(range(K), 2):
         if np.minimum(p[:, k], p[:, h]).sum() > 0.8 * min(size[k], size[h]):
             return "duplicate clusters"
-    return (
-        "empty cluster"
-        if K > 1 and np.bincount(p.argmax(axis=1), minlength=K).min() < 2
-        else ""
-    )
+    fewest = np.bincount(p.argmax(axis=1), minlength=K).min()
+    return "empty cluster" if K > 1 and fewest < 2 else ""
 
 # %% ../../nbs/posterior/comparison.ipynb #1104f055
 def assess(fit: FitLike) -> dict[str, Any]:
     """One model's row of the table, with the subjects' parts of WAIC and LOO."""
-    study, p, size = (
-        fit.study,
-        fit.probabilities.to_numpy(),
-        count_parameters(fit),
-    )
+    study, p, size = fit.study, fit.probabilities.to_numpy(), count_parameters(fit)
     if not study.data.Q.size:  # a subject who was never seen is no evidence
         p = p[study.data.seen > 0]
     with warnings.catch_warnings():
@@ -92,11 +79,8 @@ def rank(rows: Mapping[Hashable, dict[str, Any]]) -> pd.DataFrame:
         lowest = parts[table[name][sound | ~sound.any()].idxmin()]
         after = table.columns.get_loc(name) + 1
         table.insert(after, f"{name}_diff", table[name] - lowest.sum())
-        table.insert(
-            after + 1,
-            f"{name}_diff_se",
-            [sum_error((part - lowest).to_numpy()) for part in parts],
-        )
+        errors = [sum_error((part - lowest).to_numpy()) for part in parts]
+        table.insert(after + 1, f"{name}_diff_se", errors)
     adequate = sound & (table["loo_diff"] <= np.maximum(2 * table["loo_diff_se"], 4))
     order = table[adequate].sort_values(["clusters", "parameters", "loo"]).index
     return table.assign(best=table.index.isin(order[:1]))
@@ -108,10 +92,8 @@ def compare(fits: Mapping[Hashable, FitLike]) -> pd.DataFrame:
         raise DataError(
             "compare takes a dict of fits, such as {'small': a, 'large': b}."
         )
-    outcomes = {
-        name: pd.DataFrame(f.study.table.Y, f.study.table.subjects)
-        for name, f in fits.items()
-    }
+    tables = {name: fit.study.table for name, fit in fits.items()}
+    outcomes = {name: pd.DataFrame(t.Y, t.subjects) for name, t in tables.items()}
     (first, Y), *others = outcomes.items()
     for name, other in others:
         if other.shape != Y.shape or not other.reindex(Y.index).equals(Y):

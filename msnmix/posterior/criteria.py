@@ -15,8 +15,9 @@ from scipy import special
 
 from ..base.array_types import Floats
 from ..base.errors import ConvergenceWarning, listing, warn
-from ..model.arrays import Data, Parameters
 from ..model.likelihood import evaluate
+from ..model.observations import Data
+from ..model.parameters import Parameters
 
 # %% ../../nbs/posterior/criteria.ipynb #09382dbd
 @dataclass(frozen=True, eq=False)
@@ -130,8 +131,6 @@ def all_criteria(
             ConvergenceWarning,
         )
     fit, mean, variance = np.concatenate(sums, axis=1)
-    loo = replace(
-        _criterion("LOO", fit, fit - left_out, subjects),
-        pareto_k=pd.Series(k, subjects),
-    )
+    loo = _criterion("LOO", fit, fit - left_out, subjects)
+    loo = replace(loo, pareto_k=pd.Series(k, subjects))
     return _criterion("WAIC", fit, variance, subjects), loo, float(mean.sum())

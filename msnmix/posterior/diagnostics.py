@@ -60,16 +60,13 @@ def flatten(posterior: xr.Dataset) -> tuple[pd.Index, Floats]:
         if "visit_bis" in variable.dims:
             cells = [cell for cell in cells if cell[-1] <= cell[-2]]
         for cell in cells:
-            where = ", ".join(
-                str(axis[i]) for axis, i in zip(labels, cell, strict=True)
-            )
-            names.append(f"{name}[{where}]")
+            where = [str(axis[i]) for axis, i in zip(labels, cell, strict=True)]
+            names.append(f"{name}[{', '.join(where)}]")
         if cells:
             draws = np.moveaxis(variable.to_numpy(), (0, 1), (-2, -1))
             blocks.append(draws[tuple(np.transpose(cells))])
-    return pd.Index(names, name="quantity"), np.ascontiguousarray(
-        np.concatenate(blocks)
-    )
+    x = np.ascontiguousarray(np.concatenate(blocks))
+    return pd.Index(names, name="quantity"), x
 
 
 def diagnose(names: pd.Index, x: Floats, geweke: bool = False) -> pd.DataFrame:
@@ -79,9 +76,7 @@ def diagnose(names: pd.Index, x: Floats, geweke: bool = False) -> pd.DataFrame:
     table = pd.DataFrame(np.nan, names[varies], [f.__name__ for f in measures])
     if varies.any() and x.shape[2] >= 8:
         x = x[varies]
-        x = (x - x[:, :1, :1]) / np.ptp(
-            x, axis=(1, 2), keepdims=True
-        )  # ArviZ has units
+        x = (x - x[:, :1, :1]) / np.ptp(x, (1, 2), keepdims=True)  # ArviZ has units
         with np.errstate(divide="ignore", invalid="ignore"):
             table[:] = np.column_stack([measure(x) for measure in measures])
     return table
@@ -90,12 +85,7 @@ def diagnose(names: pd.Index, x: Floats, geweke: bool = False) -> pd.DataFrame:
 def describe(x: Floats, level: float = 0.95) -> dict[str, Floats]:
     """The mean, sd and central interval of draws along the last axis."""
     lower, upper = np.quantile(x, [(1 - level) / 2, (1 + level) / 2], axis=-1)
-    return {
-        "mean": x.mean(axis=-1),
-        "sd": x.std(axis=-1),
-        "lower": lower,
-        "upper": upper,
-    }
+    return {"mean": x.mean(-1), "sd": x.std(-1), "lower": lower, "upper": upper}
 
 
 def summarise(
@@ -103,7 +93,5 @@ def summarise(
 ) -> pd.DataFrame:
     """A row for every scalar: estimates from the `best` chains, diagnostics from all."""
     names, x = flatten(posterior)
-    table = pd.DataFrame(
-        describe(flatten(best)[1].reshape(len(x), -1), level), index=names
-    )
+    table = pd.DataFrame(describe(flatten(best)[1].reshape(len(x), -1), level), names)
     return table.join(diagnose(names, x, geweke=True))

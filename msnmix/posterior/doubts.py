@@ -18,9 +18,8 @@ from ..sampler.chain import Draws
 def shortfall(table: pd.DataFrame) -> pd.Series:
     """Above 1 for each quantity of a table of diagnostics that has not converged."""
     ess = np.minimum(table["ess_bulk"], table["ess_tail"])
-    return np.maximum((table["r_hat"] - 1) / (MAX_R_HAT - 1), MIN_ESS / ess).fillna(
-        np.inf
-    )
+    excess = (table["r_hat"] - 1) / (MAX_R_HAT - 1)
+    return np.maximum(excess, MIN_ESS / ess).fillna(np.inf)
 
 
 def unconverged(table: pd.DataFrame, draws: int, chosen: bool) -> list[str]:
@@ -71,9 +70,8 @@ def find_modes(draws: Draws, heights: Floats) -> Ints:
     mode = np.zeros(len(belief), dtype=np.int64)
     leaders: list[int] = []
     for chain in np.argsort(-heights):
-        mode[chain] = next(
-            (m for m, c in enumerate(leaders) if alike(c, chain)), len(leaders)
-        )
+        matches = (m for m, leader in enumerate(leaders) if alike(leader, chain))
+        mode[chain] = next(matches, len(leaders))
         if mode[chain] == len(leaders):
             leaders.append(chain)
     return mode

@@ -16,8 +16,9 @@ from scipy import special
 from ..base.array_types import Floats
 from ..base.errors import listing, warn
 from ..data.study import Study, with_values
-from ..model.arrays import Data, Parameters
 from ..model.likelihood import log_joint, normalise
+from ..model.observations import Data
+from ..model.parameters import Parameters
 from .diagnostics import describe
 from .record import FitLike
 from .variables import spaced, trajectories
@@ -56,19 +57,11 @@ def forecast_draws(data: Data, theta: Parameters) -> Floats:
 # %% ../../nbs/posterior/prediction.ipynb #94ef5069
 def forecast(study: Study, theta: Parameters, level: float) -> pd.DataFrame:
     """A row for each unseen visit of each subject."""
-    table, data, theta = (
-        study.table,
-        study.data,
-        spaced(theta, 4000),
-    )
+    table, data, theta = study.table, study.data, spaced(theta, 4000)
     block = max(2**24 // (len(theta.nu) * len(table.visits)), 1)
-    parts = (
-        data.take(slice(start, start + block)) for start in range(0, len(data.Y), block)
-    )
-    found = pd.concat(
-        [pd.DataFrame(describe(forecast_draws(part, theta), level)) for part in parts],
-        ignore_index=True,
-    )
+    parts = (data.take(slice(i, i + block)) for i in range(0, len(data.Y), block))
+    tables = [pd.DataFrame(describe(forecast_draws(p, theta), level)) for p in parts]
+    found = pd.concat(tables, ignore_index=True)
     subject, visit = np.nonzero(data.missed)
     if (unknown := np.isnan(study.U[subject, visit]).any(axis=1)).any():
         who = listing(table.subjects[subject[unknown]].unique())
@@ -77,10 +70,7 @@ def forecast(study: Study, theta: Parameters, level: float) -> pd.DataFrame:
             f"{who}. That forecast is NaN."
         )
         found.loc[unknown] = np.nan
-    keys = {
-        table.subjects.name: table.subjects[subject],
-        table.visits.name: table.visits[visit],
-    }
+    keys = {x.name: x for x in (table.subjects[subject], table.visits[visit])}
     return pd.concat([pd.DataFrame(keys), found], axis=1)
 
 # %% ../../nbs/posterior/prediction.ipynb #c628cad8

@@ -14,9 +14,9 @@ from ..base.array_types import Floats
 from ..base.limits import check_memory
 from ..data.coordinates import Coordinates
 from ..data.study import Study
-from ..model.arrays import Parameters
-from ..model.cluster_prior import ClusterPrior, draw_hyperparameters, draw_prior
-from ..model.forward_sampling import draw_data
+from ..model.cluster_prior import ClusterPrior
+from ..model.forward_sampling import draw_data, draw_hyperparameters, draw_prior
+from ..model.parameters import Parameters
 from .record import FitLike
 from .variables import spaced, to_dataset
 
@@ -25,17 +25,11 @@ def replicate(study: Study, theta: Parameters, rng: np.random.Generator) -> xr.D
     """Complete outcomes and missed visits, for each of a row of draws."""
     check_memory(2 * len(theta.nu) * study.data.Y.size, "Ask for fewer draws.")
     studies = [draw_data(study.data, theta.at(s), rng) for s in range(len(theta.nu))]
-    dims = ("chain", "draw", "subject", "visit")
-    return xr.Dataset(
-        {
-            "outcome": (dims, np.array([[drawn.Y for drawn in studies]])),
-            "missed": (dims, np.array([[drawn.missed for drawn in studies]])),
-        },
-        {
-            "subject": study.table.subjects.tolist(),
-            "visit": study.table.visits.tolist(),
-        },
-    )
+    table, dims = study.table, ("chain", "draw", "subject", "visit")
+    outcome = np.array([[drawn.Y for drawn in studies]])
+    missed = np.array([[drawn.missed for drawn in studies]])
+    labels = {"subject": table.subjects.tolist(), "visit": table.visits.tolist()}
+    return xr.Dataset({"outcome": (dims, outcome), "missed": (dims, missed)}, labels)
 
 
 def from_prior(
@@ -46,14 +40,12 @@ def from_prior(
     rng: np.random.Generator,
 ) -> xr.Dataset:
     """Draws of the parameters from their prior, with a replicate for each."""
-    each = [
-        draw_prior([draw_hyperparameters(p, rng) for p in priors], rng)
-        for _ in range(draws)
-    ]
+    data = coordinates.standardise(study.data)
+    hyper = ([draw_hyperparameters(p, rng) for p in priors] for _ in range(draws))
+    each = [draw_prior(data, drawn, rng) for drawn in hyper]
     theta = coordinates.restore(Parameters(*map(np.array, zip(*each, strict=True))))
-    return to_dataset(study, theta.at(None)).merge(
-        replicate(study, theta, rng), join="exact"
-    )
+    replicates = replicate(study, theta, rng)
+    return to_dataset(study, theta.at(None)).merge(replicates, join="exact")
 
 # %% ../../nbs/posterior/predictive_checks.ipynb #8bbcd7af
 def _statistics(Y: Floats) -> dict[str, Floats]:
@@ -61,15 +53,10 @@ def _statistics(Y: Floats) -> dict[str, Floats]:
     values = np.ma.masked_invalid(Y)
     centred = values - values.mean(axis=-2, keepdims=True)
     sd = values.std(axis=-2)
-    found = [
-        values.mean(axis=-2),
-        sd,
-        (centred**3).mean(axis=-2) / sd**3,
-        values.min(axis=-2),
-        values.max(axis=-2),
-    ]
-    names = ["mean", "sd", "skewness", "minimum", "maximum"]
-    return {name: np.ma.filled(x, np.nan) for name, x in zip(names, found, strict=True)}
+    found = {"mean": values.mean(axis=-2), "sd": sd}
+    found["skewness"] = (centred**3).mean(axis=-2) / sd**3
+    found |= {"minimum": values.min(axis=-2), "maximum": values.max(axis=-2)}
+    return {name: np.ma.filled(x, np.nan) for name, x in found.items()}
 
 
 def attended_replicates(fit: FitLike, draws: int, rng: np.random.Generator) -> Floats:
@@ -86,12 +73,8 @@ def predictive_check(
     observed, parts = _statistics(table.Y), {}
     for name, values in _statistics(attended_replicates(fit, draws, rng)).items():
         lower, middle, upper = np.nanquantile(values, [0.025, 0.5, 0.975], axis=0)
-        columns = {
-            "observed": observed[name],
-            "replicated": middle,
-            "lower": lower,
-            "upper": upper,
-        }
+        columns = {"observed": observed[name], "replicated": middle}
+        columns |= {"lower": lower, "upper": upper}
         columns["p"] = np.mean(values >= observed[name], axis=0)
         parts[name] = pd.DataFrame(columns, table.visits.rename("visit"))
     return pd.concat(parts, names=["statistic"])

@@ -15,7 +15,7 @@ import xarray as xr
 
 from ..data.study import Study
 from ..data.user_prior import Prior
-from ..model.arrays import Parameters
+from ..model.parameters import Parameters
 
 # %% ../../nbs/posterior/record.ipynb #1e118777
 @dataclass(frozen=True)

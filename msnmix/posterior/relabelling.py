@@ -31,16 +31,11 @@ def permute(draws: Draws, order: Ints) -> Draws:
     """Rename the clusters by (chain, draw, K) orders, in everything that has a cluster."""
     chain, draw, _ = np.ogrid[: order.shape[0], : order.shape[1], :1]
     name = np.argsort(order, axis=-1).astype(np.int8)
-    return draws._replace(
-        theta=draws.theta.at((chain, draw, order)),
-        z=np.array(
-            [
-                [n.take(z) for n, z in zip(*c, strict=True)]
-                for c in zip(name, draws.z, strict=True)
-            ]
-        ),
-        sizes=draws.sizes[chain, draw, order],
-    )
+    z = np.empty_like(draws.z)
+    for index in np.ndindex(order.shape[:2]):  # one draw at a time needs no large index
+        z[index] = name[index].take(draws.z[index])
+    theta, sizes = draws.theta.at((chain, draw, order)), draws.sizes[chain, draw, order]
+    return draws._replace(theta=theta, z=z, sizes=sizes)
 
 
 def relabel(draws: Draws) -> Draws:

@@ -96,10 +96,8 @@ def save(fit: FitLike, path: str | os.PathLike[str]) -> None:
         "labels": {name: posterior[name].to_numpy() for name in posterior.coords},
         "record": asdict(fit.record),
     }
-    stored["description"] = (
-        "byte",
-        np.frombuffer(json.dumps(plain(description)).encode(), np.int8),
-    )
+    text = json.dumps(plain(description))
+    stored["description"] = "byte", np.frombuffer(text.encode(), np.int8)
     stored.attrs = {"msnmix_format": FORMAT_VERSION, "sha256": _checksum(stored)}
     with atomically(path) as temporary:
         stored.to_netcdf(temporary, engine="scipy", format="NETCDF3_64BIT")
@@ -111,17 +109,13 @@ def _study(stored: xr.Dataset, about: dict[str, Any]) -> Study:
         values = stored[f"covariate_{c}"].to_numpy()
         if entry["categories"] is not None:
             values = pd.Categorical.from_codes(values.astype(int), entry["categories"])
-        covariates[entry["name"]] = Covariate(
-            pd.Series(values, name=entry["name"]), entry["level"]
-        )
+        name = entry["name"]
+        covariates[name] = Covariate(pd.Series(values, name=name), entry["level"])
     subjects, visits = (pd.Index(**about[name]) for name in ("subjects", "visits"))
     Y = stored["outcome"].to_numpy()
-    table = Table(
-        subjects, visits, tuple(about["outcomes"]), about["wide"], Y, covariates
-    )
-    return restore_study(
-        table, about["left"], about["formulas"], np.array(about["varying"], dtype=bool)
-    )
+    outcomes, varying = tuple(about["outcomes"]), np.array(about["varying"], bool)
+    table = Table(subjects, visits, outcomes, about["wide"], Y, covariates)
+    return restore_study(table, about["left"], about["formulas"], varying)
 
 
 def _read(path: Path) -> tuple[Study, xr.Dataset, Record]:
@@ -137,9 +131,7 @@ def _read(path: Path) -> tuple[Study, xr.Dataset, Record]:
     about = json.loads(stored["description"].to_numpy().tobytes())
     stored = stored.astype(float).drop_attrs()
     study, labels = _study(stored, about), about["labels"]
-    posterior = stored[
-        [name for name in stored.data_vars if "draw" in stored[name].dims]
-    ]
+    posterior = stored[[v for v in stored.data_vars if "draw" in stored[v].dims]]
     if not labels["term"]:
         dims = ("chain", "draw", "cluster", "term", "visit")
         posterior["beta"] = dims, np.empty([len(labels[dim]) for dim in dims])

@@ -15,8 +15,9 @@ import xarray as xr
 
 from ..base.array_types import Floats, Ints
 from ..data.study import Study, visit_means
-from ..model.arrays import Data, Parameters
-from ..model.likelihood import normalise, scores
+from ..model.likelihood import normalise
+from ..model.observations import Data
+from ..model.parameters import Parameters
 from ..model.skew_normal import to_alpha_Omega
 from ..model.skew_t import mean_t
 
@@ -35,7 +36,7 @@ def shares(data: Data, delta: Floats) -> Floats:
     """(..., K) the membership probabilities, averaged over the subjects."""
     rows, counts = data.groups[0], np.bincount(data.groups[1]) / len(data.W)
     each = delta.reshape(-1, *delta.shape[-2:])
-    totals = [normalise(scores(rows, one))[0] @ counts for one in each]
+    totals = [normalise(one @ rows.T)[0] @ counts for one in each]
     return np.reshape(totals, delta.shape[:-1])
 
 # %% ../../nbs/posterior/variables.ipynb #824705db
@@ -102,11 +103,10 @@ def to_parameters(study: Study, values: Mapping[Any, Any]) -> Parameters:
     Sigma, beta = np.asarray(values["Sigma"]), np.asarray(values["beta"])
     lead, J = Sigma.shape[:-2], Sigma.shape[-1]
     changing = beta[..., study.varying, :].reshape(*lead, int(study.varying.sum()) * J)
+    shared = values.get("beta_shared", np.empty((*lead, 0)))
     theta = Parameters(
         beta=beta[..., ~study.varying, :],
-        xi=np.concatenate(
-            [changing, values.get("beta_shared", np.empty((*lead, 0)))], -1
-        ),
+        xi=np.concatenate([changing, shared], axis=-1),
         psi=values.get("psi", np.zeros((*lead, J))),
         Sigma=Sigma,
         nu=values.get("nu", np.full(lead, np.inf)),

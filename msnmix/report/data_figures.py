@@ -32,9 +32,8 @@ def plot_missingness(fit: FitLike, *, most: int = 16, ax: Axes | None = None) ->
     tick_labels(ax, np.arange(missed.shape[1]) + 0.5, fit.study.table.visits)
     ax.set_yticks(np.arange(len(shown)) + 0.5, counts[shown])
     rest = counts.sum() - counts[shown].sum()
-    title = "Patterns of attendance" + f" ({rest} subjects have rarer ones)" * int(
-        rest > 0
-    )
+    title = "Patterns of attendance"
+    title += f" ({rest} subjects have rarer ones)" if rest else ""
     ax.set(ylim=(len(shown), 0), ylabel="subjects with the pattern", title=title)
     legend(ax, handles=[Patch(color=c, label=name) for name, c in colours.items()])
     return ax
@@ -48,42 +47,29 @@ def plot_membership(
     known = study.formulas["membership"].columns
     if not known:
         raise DataError("This fit has no covariate of membership.")
-    name = known[
-        0 if covariate is None else position(covariate, known, "Membership has no")
-    ]
+    place = 0 if covariate is None else position(covariate, known, "Membership has no")
+    name = known[place]
     ax, values = axes_or_new(ax), study.table.covariates[name].values
     few = values.dtype == "category" or values.nunique() <= 6
-    grid = (
-        values.drop_duplicates().sort_values().tolist()
-        if few
-        else np.linspace(values.min(), values.max(), 20)
-    )
-    part = np.arange(len(values)) % -(-len(values) // 1000) == 0
-    draws = [
-        shares(
-            with_values(study, {name: x}).data.take(np.flatnonzero(part)), theta.delta
-        )
-        for x in grid
-    ]
+    grid = values.drop_duplicates().sort_values().tolist()
+    grid = grid if few else np.linspace(grid[0], grid[-1], 20)
+    part = np.arange(0, len(values), -(-len(values) // 1000))
+    moved = (with_values(study, {name: x}).data.take(part) for x in grid)
+    draws = [shares(data, theta.delta) for data in moved]
     for k, cluster in enumerate(fit.posterior["cluster"].to_numpy()):
         line, label = describe(np.array(draws)[..., k]), f"Cluster {plain(cluster)}"
+        span = line["lower"], line["upper"]
         if few:
-            x, span = np.arange(len(grid)) + 0.06 * k, (line["lower"], line["upper"])
+            x = np.arange(len(grid)) + 0.06 * k
             ax.vlines(x, *span, color=look(k)["color"])
             ax.plot(x, line["mean"], linestyle="", label=label, **look(k))
         else:
-            ax.fill_between(
-                grid, line["lower"], line["upper"], color=look(k)["color"], alpha=0.2
-            )
+            ax.fill_between(grid, *span, color=look(k)["color"], alpha=0.2)
             ax.plot(grid, line["mean"], markevery=3, label=label, **look(k))
     if few:
         tick_labels(ax, np.arange(len(grid)), pd.Index(grid, name=name))
         ax.set_xlim(-0.5, len(grid) - 0.4)
-    ax.set(
-        xlabel=plain(name),
-        ylabel="probability of the cluster",
-        ylim=(0, 1),
-        title="Membership, with 95% intervals",
-    )
+    ax.set(xlabel=plain(name), ylabel="probability of the cluster", ylim=(0, 1))
+    ax.set_title("Membership, with 95% intervals")
     legend(ax)
     return ax

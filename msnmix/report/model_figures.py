@@ -14,8 +14,10 @@ from matplotlib.axes import Axes
 
 from ..base.array_types import Floats
 from ..base.errors import DataError, position, suggestion
-from ..model.arrays import Parameters, as_data, blank_parameters, residuals
 from ..model.likelihood import evaluate
+from ..model.observations import blank_parameters, residuals
+from ..model.parameters import Parameters
+from ..model.planned_visits import as_data
 from ..model.skew_t import mean_t
 from ..posterior.diagnostics import ess_bulk, flatten
 from ..posterior.predictive_checks import attended_replicates
@@ -38,17 +40,13 @@ def plot_traces(
     ax: Sequence[Axes] | None = None,
 ) -> list[Axes]:
     """Every chain's draws of quantities named as in `Fit.summary`, one to an axes."""
-    names, x = flatten(
-        fit.posterior.drop_vars(
-            ["alpha", "Omega"] * (quantities is None), errors="ignore"
-        )
-    )
+    derived = ["alpha", "Omega"] if quantities is None else []
+    names, x = flatten(fit.posterior.drop_vars(derived, errors="ignore"))
     if quantities is None:
         varies = np.flatnonzero(np.ptp(x, axis=(1, 2)) > 0)
         worst = names[varies[np.argsort(ess_bulk(x[varies]))]]
-        quantities = worst[~worst.str.split("[").str[0].duplicated()][
-            : 4 if ax is None else len(ax)
-        ]
+        worst = worst[~worst.str.split("[").str[0].duplicated()]
+        quantities = worst[: 4 if ax is None else len(ax)]
     chosen = [quantities] if isinstance(quantities, str) else list(quantities)
     for name in set(chosen) - set(names):
         raise DataError(f"There is no quantity {name!r}. {suggestion(name, names)}")
@@ -59,9 +57,7 @@ def plot_traces(
         ax = list(figure.subplots(len(chosen), sharex=True, squeeze=False)[:, 0])
     for axes, name in zip(ax, chosen, strict=False):
         for c, draws in enumerate(x[names.get_loc(name)]):
-            axes_or_new(axes).plot(
-                draws, linewidth=0.5, alpha=0.8, color=look(c)["color"]
-            )
+            axes_or_new(axes).plot(draws, lw=0.5, alpha=0.8, color=look(c)["color"])
         axes.set_title(plain(name), loc="left", fontsize="medium")
     ax[-1].set_xlabel("draw (a colour for each chain)")
     return list(ax)
@@ -70,15 +66,10 @@ def plot_traces(
 def _residual_density(fit: FitLike, k: int, j: int, grid: Floats) -> Floats:
     theta, line = spaced(fit.theta, 100), as_data(grid[:, None])
     one, total = blank_parameters(line, K=1), np.zeros(len(grid))
-    for nu, psi, Sigma in zip(
-        theta.nu[:, k], theta.psi[:, k, j], theta.Sigma[:, k, j, j], strict=True
-    ):
-        one.beta[:], one.psi[:], one.Sigma[:], one.nu[:] = (
-            -mean_t(nu) * psi,
-            psi,
-            Sigma,
-            nu,
-        )
+    for s in range(len(theta.nu)):
+        one.psi[:], one.Sigma[:] = theta.psi[s, k, j], theta.Sigma[s, k, j, j]
+        one.nu[:] = theta.nu[s, k]
+        one.beta[:] = -mean_t(one.nu) * one.psi
         total += np.exp(evaluate(line, one)[1])
     return total / len(theta.nu)
 
@@ -92,24 +83,16 @@ def plot_residuals(fit: FitLike, visit: Any = None, *, ax: Axes | None = None) -
     skew = (mean_t(fit.theta.nu) * fit.theta.psi[..., j]).mean(axis=(0, 1))
     for k, name in enumerate(fit.posterior["cluster"].to_numpy()):
         r = residuals(data.Y, data, centre, np.full(len(p), k))[seen, j] - skew[k]
-        members, weight = (
-            r[p[seen, k] > 0.2],
-            p[seen, k] / max(p[seen, k].sum(), 1e-300),
-        )
+        members = r[p[seen, k] > 0.2]
+        weight = p[seen, k] / max(p[seen, k].sum(), 1e-300)
         if len(members) > 1 and np.ptp(members) > 0:
-            edges = np.linspace(
-                members.min(), members.max(), 4 + int(min(len(members) ** 0.5, 40))
-            )
+            count = 4 + int(min(len(members) ** 0.5, 40))
+            edges = np.linspace(members.min(), members.max(), count)
             heights = np.histogram(r, edges, weights=weight)[0] / np.diff(edges)
             ax.stairs(heights, edges, fill=True, alpha=0.25, color=look(k)["color"])
             grid = np.linspace(2 * edges[0] - edges[1], 2 * edges[-1] - edges[-2], 200)
-            ax.plot(
-                grid,
-                _residual_density(fit, k, j, grid),
-                markevery=20,
-                label=f"Cluster {plain(name)}",
-                **look(k),
-            )
+            f, label = _residual_density(fit, k, j, grid), f"Cluster {plain(name)}"
+            ax.plot(grid, f, markevery=20, label=label, **look(k))
     ax.set(xlabel="outcome less the cluster's mean", ylabel="density")
     ax.set_title(f"Residuals and fitted densities at visit {plain(visits[j])}")
     legend(ax)
@@ -120,26 +103,16 @@ def plot_predictive(fit: FitLike, *, draws: int = 200, ax: Axes | None = None) -
     """Observed quantiles at each visit, over their 95% range in replicated studies."""
     ax, table, levels = axes_or_new(ax), fit.study.table, [0.05, 0.25, 0.5, 0.75, 0.95]
     x = visit_axis(ax, table.visits)
-    Y = attended_replicates(
-        fit, max(min(draws, 2**24 // table.Y.size), 20), np.random.default_rng(0)
-    )
-    Y = Y[
-        np.sum(~np.isnan(Y), axis=1).min(axis=1) > 0
-    ]  # a replicate may miss a whole visit
+    count = max(min(draws, 2**24 // table.Y.size), 20)
+    Y = attended_replicates(fit, count, np.random.default_rng(0))
+    Y = Y[np.sum(~np.isnan(Y), axis=1).min(axis=1) > 0]  # some may miss a whole visit
     for q in levels:
         low, high = np.quantile(np.nanquantile(Y, q, axis=1), [0.025, 0.975], axis=0)
         band = ax.fill_between(
             x, low, high, color=look(0)["color"], alpha=0.25, label="replicated"
         )
-        (line,) = ax.plot(
-            x,
-            np.nanquantile(table.Y, q, axis=0),
-            "o-",
-            color="black",
-            markersize=4,
-            linewidth=1,
-            label="observed",
-        )
+        observed = np.nanquantile(table.Y, q, axis=0)
+        (line,) = ax.plot(x, observed, "ko-", ms=4, lw=1, label="observed")
     ax.set(ylabel=outcome_label(table), title="The 5, 25, 50, 75 and 95% quantiles")
     legend(ax, handles=[line, band])
     return ax
@@ -157,23 +130,15 @@ def plot_criteria(
     column = f"{criterion}_diff" if f"{criterion}_diff" in table else criterion
     for f, (family, rows) in enumerate(table.sort_values("clusters").groupby("family")):
         error = 2 * rows[f"{column}_se"] if column != criterion else None
-        ax.errorbar(
-            rows["clusters"] + 0.03 * f, rows[column], error, label=family, **look(f)
-        )
+        x = rows["clusters"] + 0.03 * f
+        ax.errorbar(x, rows[column], error, label=family, **look(f))
     for rows, label, marker in [
         (table["best"], "chosen", "o"),
         (table["flaw"] != "", "empty or duplicate\ncluster", "s"),
     ]:
         if rows.any():
-            ax.plot(
-                table["clusters"][rows],
-                table[column][rows],
-                marker,
-                ms=15,
-                mfc="none",
-                mec="0.2",
-                label=label,
-            )
+            x, y = table["clusters"][rows], table[column][rows]
+            ax.plot(x, y, marker, ms=15, mfc="none", mec="0.2", label=label)
     label = criterion.upper() + " above the lowest, ± 2 se" * (column != criterion)
     ax.set(xlabel="clusters", ylabel=label, xticks=table["clusters"].unique())
     legend(ax)

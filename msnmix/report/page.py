@@ -43,19 +43,12 @@ def _tag(name: str, text: object, kind: str = "") -> str:
 
 
 def _number(x: float) -> str:
-    return (
-        f"{x:.0f}"
-        if 1000 <= abs(x) < 1e9
-        else f"{x:.4g}"
-        if abs(x) >= 1
-        else f"{x:.3g}"
-    )
+    return format(x, ".0f" if 1000 <= abs(x) < 1e9 else ".4g" if abs(x) >= 1 else ".3g")
 
 
 def _table(frame: pd.DataFrame, kind: str = "") -> str:
-    frame = frame.rename(columns=lambda name: str(name).replace("_", " ")).rename_axis(
-        columns=None
-    )
+    frame = frame.rename(columns=lambda name: str(name).replace("_", " "))
+    frame = frame.rename_axis(columns=None)
     with pd.option_context("display.max_colwidth", None):
         html = frame.to_html(
             index=False, border=0, na_rep="", float_format=_number, classes=kind
@@ -65,9 +58,8 @@ def _table(frame: pd.DataFrame, kind: str = "") -> str:
 
 def render(draw: Callable[..., Any], *arguments: Any, rows: int = 1) -> bytes:
     """A figure as a PNG, drawn without pyplot."""
-    figure = Figure(
-        figsize=(7.5, 4.2 if rows == 1 else 1.4 * rows), layout="constrained"
-    )
+    height = 4.2 if rows == 1 else 1.4 * rows
+    figure = Figure(figsize=(7.5, height), layout="constrained")
     axes = figure.subplots(rows, sharex=True)
     draw(*arguments, ax=axes if rows == 1 else list(axes))
     figure.savefig(png := io.BytesIO(), format="png", dpi=115)
@@ -92,9 +84,8 @@ def figures(fit: FitLike) -> dict[str, bytes]:
     made = {name: render(draw, fit) for name, draw in draws.items()}
     made["traces"] = render(model_figures.plot_traces, fit, rows=3)
     if fit.record.compared:
-        made["criteria"] = render(
-            model_figures.plot_criteria, pd.DataFrame(fit.record.compared)
-        )
+        compared = pd.DataFrame(fit.record.compared)
+        made["criteria"] = render(model_figures.plot_criteria, compared)
     return made
 
 # %% ../../nbs/report/page.ipynb #0a24751d
@@ -110,15 +101,11 @@ def _conclusions(fit: FitLike) -> Iterator[str]:
         yield f"Cluster {name} holds {share} of them. Its mean is {span}."
     if K > 1:
         entropy = classification.entropy(fit.probabilities.to_numpy())
-        sure = (
-            "are well separated"
-            if entropy >= 0.8
-            else "overlap, so many labels are uncertain"
-        )
+        unsure = "overlap, so many labels are uncertain"
+        sure = "are well separated" if entropy >= 0.8 else unsure
         yield f"The entropy is {entropy:.2f}: the clusters {sure}."
-        for row in (
-            classification.odds_ratios(fit.best_chains, 0.95).reset_index().itertuples()
-        ):
+        odds = classification.odds_ratios(fit.best_chains, 0.95)
+        for row in odds.reset_index().itertuples():
             if not row.lower <= 1 <= row.upper:
                 yield (
                     f"Each unit of {row.term} multiplies the odds of cluster {row.cluster}, "
@@ -130,10 +117,11 @@ def _conclusions(fit: FitLike) -> Iterator[str]:
 def _checklist(fit: FitLike) -> pd.DataFrame:
     study, record, sizes = fit.study, fit.record, fit.posterior.sizes
     table, missed, settings = study.table, study.data.missed, record.settings
-    dropouts, gaps = (
-        study.data.last < missed.shape[1],
-        study.data.seen < study.data.last,
-    )
+    dropouts = study.data.last < missed.shape[1]
+    gaps = study.data.seen < study.data.last
+    entropy = classification.entropy(fit.probabilities.to_numpy())
+    compared, free = len(record.compared), "a free mean at each visit"
+    membership = ", ".join(study.formulas["membership"].columns)
     mechanism = "missing at random"
     if "missingness" in study.formulas:
         mechanism += " within clusters, with a model of attendance"
@@ -145,23 +133,14 @@ def _checklist(fit: FitLike) -> pd.DataFrame:
         f"the last visit and {gaps.sum()} had earlier gaps. Assumed {mechanism}.",
         "Subjects left out": ", ".join(map(str, record.dropped)) or "none",
         "Distribution": f"{settings['family']}, unstructured covariance by cluster",
-        "Trajectory": "a free mean at each visit"
-        if study.X.names
-        else "given by the shared terms",
-        "Covariates of membership": ", ".join(study.formulas["membership"].columns)
-        or "none",
+        "Trajectory": free if study.X.names else "given by the shared terms",
+        "Covariates of membership": membership or "none",
         "Starts": f"{starts} random starts; the best {settings['chains']} became chains",
         "Sampling": f"{settings['warmup']} warm-up and {sizes['draw']} kept draws a chain",
-        "Models compared": f"{len(record.compared)}, above"
-        if record.compared
-        else "this one only",
+        "Models compared": f"{compared}, above" if compared else "this one only",
         "Class sizes": "; ".join(f"cluster {name}: {size}" for name, size in classes),
-        "Entropy": f"{classification.entropy(fit.probabilities.to_numpy()):.3f}".replace(
-            "nan", "not defined"
-        ),
-        "Software": ", ".join(
-            f"{name} {version}" for name, version in record.versions.items()
-        ),
+        "Entropy": f"{entropy:.3f}".replace("nan", "not defined"),
+        "Software": ", ".join(" ".join(pair) for pair in record.versions.items()),
         "Seed": str(settings["rng"]),
     }
     return pd.DataFrame(list(items.items()))
@@ -179,35 +158,22 @@ def _body(
     yield _table(cluster_table(fit))
     if fit.posterior.sizes["cluster"] > 1:
         yield _tag("h2", "Membership")
-        quality = classification.classification(
-            fit.probabilities, classification.mean_shares(fit)
-        )
+        shares = classification.mean_shares(fit)
+        quality = classification.classification(fit.probabilities, shares)
         yield _table(quality.reset_index())
         if "membership" in images:
-            yield (
-                _table(classification.odds_ratios(fit.best_chains, 0.95).reset_index())
-                + images["membership"]
-            )
+            odds = classification.odds_ratios(fit.best_chains, 0.95)
+            yield _table(odds.reset_index()) + images["membership"]
     yield _tag("h2", "Covariates and missed visits")
-    yield _table(
-        classification.profile(fit).add_prefix("cluster ").reset_index(names="mean of")
-    )
+    profile = classification.profile(fit).add_prefix("cluster ")
+    yield _table(profile.reset_index(names="mean of"))
     yield images["missingness"]
     if fit.record.compared:
-        compared = pd.DataFrame(fit.record.compared).drop(
-            columns=["waic_diff", "waic_diff_se"]
-        )
-        yield (
-            _tag("h2", "Models compared")
-            + images["criteria"]
-            + _table(compared.round(2))
-        )
-    yield (
-        _tag("h2", "Checks")
-        + images["residuals"]
-        + images["predictive"]
-        + images["traces"]
-    )
+        compared = pd.DataFrame(fit.record.compared).round(2)
+        compared = compared.drop(columns=["waic_diff", "waic_diff_se"])
+        yield _tag("h2", "Models compared") + images["criteria"] + _table(compared)
+    checks = images["residuals"] + images["predictive"] + images["traces"]
+    yield _tag("h2", "Checks") + checks
     yield f"<details>{_tag('summary', 'All estimates, with 95% intervals and diagnostics')}"
     yield _table(summary.reset_index()) + "</details>"
     yield _tag("h2", "For the methods section") + _table(_checklist(fit), "words")
@@ -227,14 +193,8 @@ def write_report(
     head = '<meta charset="utf-8"><meta name="viewport" content="width=device-width">'
     head += _tag("title", title)
     with atomically(path) as temporary:
-        body = _body(
-            fit, pictures or figures(fit), fit.summary() if summary is None else summary
-        )
-        parts = [
-            '<!doctype html><html lang="en">',
-            head,
-            f"<style>{_STYLE}</style>",
-            _tag("h1", title),
-            *body,
-        ]
-        temporary.write_text("\n".join([*parts, "</html>"]), encoding="utf-8")
+        summary = fit.summary() if summary is None else summary
+        body = _body(fit, pictures or figures(fit), summary)
+        parts = ['<!doctype html><html lang="en">', head, f"<style>{_STYLE}</style>"]
+        parts += [_tag("h1", title), *body, "</html>"]
+        temporary.write_text("\n".join(parts), encoding="utf-8")

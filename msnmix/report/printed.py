@@ -19,7 +19,7 @@ def cluster_table(fit: FitLike) -> pd.DataFrame:
     """Each cluster's share, its number of likeliest members, and its trajectory."""
     mean = fit.best_chains[["share", "trajectory"]].mean(["chain", "draw"])
     course = mean["trajectory"].to_pandas()
-    spread = float(np.sqrt(np.einsum("...jj", fit.theta.Sigma).min() / course.shape[1]))
+    spread = np.sqrt(np.einsum("...jj", fit.theta.Sigma).min() / course.shape[1])
     decimals = int(np.clip(2 - np.floor(np.log10(spread)), 0, 12))
     table = course.map(f"{{:.{decimals}f}}".format).rename_axis(columns=None)
     sizes = fit.labels.value_counts().reindex(course.index, fill_value=0)
@@ -30,11 +30,7 @@ def cluster_table(fit: FitLike) -> pd.DataFrame:
 
 def overview(fit: FitLike) -> Iterator[str]:
     """The lines that printing a fit shows."""
-    study, sizes, settings = (
-        fit.study,
-        fit.posterior.sizes,
-        fit.record.settings,
-    )
+    study, sizes, settings = fit.study, fit.posterior.sizes, fit.record.settings
     K, J, missed = sizes["cluster"], sizes["visit"], study.data.missed
     yield f"msnmix fit: {K} {settings['family']} cluster{'s' * (K > 1)}"
     yield f"  formula      {study.left.strip()} ~ {study.formulas['main'].text}"

@@ -16,10 +16,10 @@ from typing import Any
 import numpy as np
 
 from ..base.errors import DataError
-from ..data.study import Study
-from ..model.arrays import Parameters
 from ..model.cluster_prior import ClusterPrior
+from ..model.parameters import Parameters
 from ..posterior.storage import atomically, plain
+from .sampler_input import SamplerInput
 from .settings import Settings
 from ..sampler.chain import Chain, Draws, gather
 
@@ -47,11 +47,11 @@ class RunState:
         return min(map(self.kept, range(len(self.chains))), default=0)
 
 # %% ../../nbs/runner/checkpoints.ipynb #bc552b08
-def fingerprint(study: Study, settings: Settings, prior: object) -> str:
+def fingerprint(given: SamplerInput, settings: Settings) -> str:
     """A hash of everything but the seed that determines the draws."""
-    described = plain([asdict(settings) | {"rng": None}, prior])
+    described = plain([asdict(settings) | {"rng": None}, given.wishes])
     digest = hashlib.sha256(json.dumps(described, sort_keys=True).encode())
-    data = study.data
+    data = given.study.data
     for array in (data.missed, np.nan_to_num(data.Y), data.X, data.W, data.U, data.Q):
         digest.update(repr(array.shape).encode() + array.tobytes())
     return digest.hexdigest()
@@ -64,46 +64,32 @@ def save_run(run: RunState, path: Path, mark: str) -> None:
     """Write a checkpoint."""
     arrays: dict[str, Any] = {}
     for c, chain in enumerate(run.chains):
-        groups = {
-            "theta": chain.theta._asdict(),
-            "proposals": chain.proposals,
-            "latent": {"v": chain.v},
-        }
+        groups = {"theta": chain.theta._asdict(), "proposals": chain.proposals}
+        groups["latent"] = {"v": chain.v}
         groups |= {f"prior{k}": prior._asdict() for k, prior in enumerate(chain.priors)}
         if run.kept(c):
             groups["draws"] = run.draws(c)._asdict()
             groups["drawn"] = groups["draws"].pop("theta")._asdict()
-        arrays |= {
-            f"{c}/{g}/{name}": x for g in groups for name, x in groups[g].items()
-        }
-    header = {
-        "version": CHECKPOINT_VERSION,
-        "fingerprint": mark,
-        "seed": run.seed,
-        "target": run.target,
-    }
-    header["chains"] = [
-        [chain.tuned, chain.rng.bit_generator.state] for chain in run.chains
-    ]
+        for g, group in groups.items():
+            arrays |= {f"{c}/{g}/{name}": x for name, x in group.items()}
+    header: dict[str, Any] = {"version": CHECKPOINT_VERSION, "fingerprint": mark}
+    header |= {"seed": run.seed, "target": run.target}
+    header["chains"] = [[c.tuned, c.rng.bit_generator.state] for c in run.chains]
     with atomically(path) as temporary, temporary.open("wb") as file:
         np.savez(file, header=json.dumps(header), **arrays)
 
 # %% ../../nbs/runner/checkpoints.ipynb #122e32d0
 def _restore(run: RunState, file: Any, c: int, tuned: int, stream: Any) -> None:
     def group(name: str) -> dict[str, Any]:
-        found = {
-            key.split("/")[2]: file[key]
-            for key in file
-            if key.startswith(f"{c}/{name}/")
-        }
+        keys = [key for key in file if key.startswith(f"{c}/{name}/")]
+        found = {key.split("/")[2]: file[key] for key in keys}
         return {key: x if x.ndim else x.item() for key, x in found.items()}
 
     theta, rng = Parameters(**group("theta")), np.random.default_rng()
     rng.bit_generator.state = stream
     priors = [ClusterPrior(**group(f"prior{k}")) for k in range(len(theta.nu))]
-    run.chains.append(
-        Chain(theta, priors, rng, group("latent")["v"], group("proposals"), tuned)
-    )
+    v, proposals = group("latent")["v"], group("proposals")
+    run.chains.append(Chain(theta, priors, rng, v, proposals, tuned))
     kept = group("draws")
     run.pieces.append([Draws(Parameters(**group("drawn")), **kept)] if kept else [])
 

@@ -14,8 +14,8 @@ import pandas as pd
 import xarray as xr
 
 from ..base.array_types import Floats, Ints
-from ..model.cluster_prior import exchangeable, mean_log_prior
-from ..model.likelihood import mean_log_likelihood
+from ..model.cluster_prior import exchangeable
+from ..model.likelihood import score_draws
 from ..posterior import doubts
 from ..posterior.diagnostics import diagnose, flatten
 from ..posterior.relabelling import permute, relabel
@@ -41,12 +41,13 @@ def take_snapshot(given: SamplerInput, run: RunState) -> Snapshot:
     draws = gather([run.draws(c).first(length) for c in chains], stack=True)
     count = 1 + min(30, 10**6 // len(given.data.Y))
     rows = [spaced(draws.theta.at(slice(c, c + 1)), count) for c in chains]
-    fits = np.array([mean_log_likelihood(given.data, row) for row in rows])
-    heights = fits + [mean_log_prior(given.priors, row) for row in rows]
+    fits, priors = np.transpose(
+        [score_draws(given.data, given.priors, r) for r in rows]
+    )
     draws = draws._replace(theta=given.coordinates.restore(draws.theta))
     if alike := exchangeable(given.priors):
         draws = relabel(draws)
-    mode = doubts.find_modes(draws, heights)
+    mode = doubts.find_modes(draws, fits + priors)
     if alike:
         level = trajectories(given.study, draws.theta)[mode == 0].mean(axis=(0, 1, 3))
         draws = permute(draws, np.broadcast_to(np.argsort(level), draws.sizes.shape))

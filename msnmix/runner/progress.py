@@ -18,9 +18,8 @@ from tqdm import tqdm
 def progress_bar(total: int, progress: bool | None) -> Any:
     """A bar with the time left, which disappears when it is done."""
     if progress is None:
-        progress = "ipykernel" in sys.modules or bool(
-            sys.stderr and sys.stderr.isatty()
-        )
+        terminal = bool(sys.stderr and sys.stderr.isatty())
+        progress = terminal or "ipykernel" in sys.modules
     layout = "{desc}{percentage:3.0f}% |{bar:25}| {elapsed} gone, {remaining} left"
     return tqdm(
         total=total, disable=not progress, bar_format=layout, leave=False, smoothing=0.1

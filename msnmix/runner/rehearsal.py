@@ -7,22 +7,23 @@ __all__ = ['rehearse']
 
 # %% ../../nbs/runner/rehearsal.ipynb #1d7ce91e
 from concurrent.futures import Executor
+from dataclasses import replace
 
 import numpy as np
 
-from ..model.arrays import Data, blank_parameters
 from ..model.cluster_prior import ClusterPrior
+from ..model.observations import Data, blank_parameters
 from ..sampler.chain import Chain, advance
+from ..sampler.gibbs.steps import gibbs_steps
 from ..sampler.starts import run_lap, sample_of
 from ..sampler.state import new_state
-from ..sampler.sweep import SAMPLERS, SweepOptions, list_steps, sweep
+from ..sampler.sweep import SweepOptions, list_steps, sweep
 
 # %% ../../nbs/runner/rehearsal.ipynb #6796c89b
 def _rehearse_moves(data: Data, plan: SweepOptions, priors: list[ClusterPrior]) -> None:
     state = new_state(data, blank_parameters(data, len(priors)), priors)
-    state.Y[:] = 0.0
-    plain = list_steps(data, priors, SAMPLERS["gibbs"])
-    moves = [step for step in list_steps(data, priors, plan) if step not in plain]
+    papers = gibbs_steps(data, priors)
+    moves = [step for step in list_steps(data, priors, plan) if step not in papers]
     sweep(data, state, moves, np.random.default_rng(0))
 
 
@@ -36,8 +37,8 @@ def rehearse(
     rng = np.random.default_rng(0)
     part = sample_of(data, 1000, rng)
     start = Chain(blank_parameters(data, len(priors)), priors, rng)
-    if elsewhere and plan.skewness_move and priors[0].psi_variance.any():
+    if elsewhere and plan.skewness_move and priors[0].skewed:
         moves = elsewhere.submit(_rehearse_moves, part, plan, priors)
-        run_lap(part, SAMPLERS["gibbs"], start, 1)
+        run_lap(part, replace(plan, skewness_move=False, newton=False), start, 1)
         moves.result()
     advance(part, plan, run_lap(part, plan, start, 1)[0], 3, keep=True)

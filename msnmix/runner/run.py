@@ -84,10 +84,7 @@ def _resume(
     run = RunState(settings.rng, settings.first_draws)
     if path is None:
         return run, lambda now: None
-    path, mark = (
-        Path(path).expanduser(),
-        fingerprint(given.study, settings, given.wishes),
-    )
+    path, mark = Path(path).expanduser(), fingerprint(given, settings)
     run = load_run(path, mark, settings.rng if settings.seeded else None) or run
     due = time.monotonic() + 1
 
@@ -117,9 +114,8 @@ def run_chains(
             save(True)
     if seen.mode.any():
         seen.posterior.coords["mode"] = ("chain", seen.mode + 1)
-    return seen.posterior, _record(
-        given, replace(settings, rng=run.seed), seen, interrupted
-    )
+    used = replace(settings, rng=run.seed)
+    return seen.posterior, _record(given, used, seen, interrupted)
 
 
 def _record(
@@ -129,17 +125,16 @@ def _record(
     slow = doubts.unconverged(seen.table, length, chosen=settings.draws is not None)
     said = doubts.different_partitions(seen.draws, seen.fits, seen.mode) + slow
     if interrupted:
-        said.insert(
-            0, f"Interrupted. The first {length} draws of each chain were kept."
-        )
+        said[:0] = [f"Interrupted. The first {length} draws of each chain were kept."]
     sizes = seen.draws.sizes[seen.mode == 0]
     priors = given.priors[: 1 if exchangeable(given.priors) else None]
     libraries = ["msnmix", "numpy", "scipy", "numba", "polyagamma", "formulaic"]
+    in_units = [
+        in_user_units(prior, given.study, given.coordinates) for prior in priors
+    ]
     return Record(
         settings=asdict(settings),
-        priors=[
-            plain(in_user_units(p, given.study, given.coordinates)) for p in priors
-        ],
+        priors=plain(in_units),
         versions={name: importlib.metadata.version(name) for name in libraries},
         doubts=said + doubts.empty_clusters(sizes),
         dropped=list(given.study.dropped),

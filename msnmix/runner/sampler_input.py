@@ -17,9 +17,9 @@ from ..data.coordinates import Coordinates, find_coordinates
 from ..data.identification import identify_terms
 from ..data.study import Study
 from ..data.user_prior import Prior, resolve
-from ..model.arrays import Data
 from ..model.cluster_prior import ClusterPrior
 from ..model.default_prior import default_prior
+from ..model.observations import Data
 from ..model.tail_prior import tail_rate
 from .settings import Settings, draw_cap
 from .workers import one_thread

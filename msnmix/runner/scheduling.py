@@ -10,7 +10,7 @@ from collections.abc import Callable
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
 from typing import Any
 
-from ..model.arrays import Data
+from ..model.observations import Data
 from .checkpoints import RunState
 from .workers import InProcess, shielded, uninterrupted
 from ..sampler.chain import timed_advance

@@ -15,7 +15,7 @@ from typing import Any
 from ..base.arguments import as_generator, shaped
 from ..base.errors import DataError, suggestion
 from ..base.limits import check_count, check_memory
-from ..model.arrays import Data
+from ..model.observations import Data
 from ..sampler.sweep import SAMPLERS
 
 # %% ../../nbs/runner/settings.ipynb #98e00873

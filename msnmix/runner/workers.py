@@ -59,9 +59,8 @@ def workers(
             raise DataError("Give either executor or cores, not both.")
         yield executor
         return
-    count = min(
-        loky.cpu_count() if cores is None else check_count("cores", cores), tasks
-    )
+    available = loky.cpu_count() if cores is None else check_count("cores", cores)
+    count = min(available, tasks)
     if count < 2 or multiprocessing.current_process().daemon:
         yield InProcess()
         return

@@ -15,8 +15,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..base.array_types import Floats
-from ..model.arrays import Data, Parameters
 from ..model.cluster_prior import ClusterPrior
+from ..model.observations import Data
+from ..model.parameters import Parameters
 from .state import new_state
 from .sweep import SweepOptions, list_steps, sweep
 
@@ -31,12 +32,8 @@ class Draws(NamedTuple):
 
     def first(self, count: int) -> "Draws":
         """The first draws of one chain."""
-        return Draws(
-            self.theta.at(slice(count)),
-            self.z[:count],
-            self.sizes[:count],
-            self.log_likelihood[:count],
-        )
+        rest: Any = self[1:]
+        return Draws(self.theta.at(slice(count)), *(array[:count] for array in rest))
 
 
 def gather(pieces: list[Draws], stack: bool = False) -> Draws:
@@ -77,10 +74,8 @@ def advance(
         sweep(data, state, steps, chain.rng)
         for store, value in zip(draws.theta, state.theta, strict=True):
             store[index] = value
-        draws.z[index], draws.log_likelihood[index] = (
-            state.z[witnesses],
-            state.log_likelihood,
-        )
+        draws.z[index] = state.z[witnesses]
+        draws.log_likelihood[index] = state.log_likelihood
         draws.sizes[index] = np.bincount(state.z, minlength=K)
     v, tuned = state.v if data.Q.size else chain.v, chain.tuned + sweeps * (not keep)
     return Chain(state.theta, state.priors, chain.rng, v, state.proposals, tuned), draws

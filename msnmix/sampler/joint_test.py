@@ -11,10 +11,12 @@ from dataclasses import replace
 import numpy as np
 
 from ..base.array_types import Floats
-from ..model.arrays import Data, Parameters, as_data
-from ..model.cluster_prior import ClusterPrior, draw_hyperparameters, draw_prior
-from ..model.forward_sampling import draw_data
+from ..model.cluster_prior import ClusterPrior
+from ..model.forward_sampling import draw_data, draw_hyperparameters, draw_prior
 from ..model.likelihood import evaluate
+from ..model.observations import Data
+from ..model.parameters import Parameters
+from ..model.planned_visits import as_data
 from ..model.tail_prior import tail_rate
 from .state import State, Step, new_state
 from .sweep import sweep
@@ -78,20 +80,18 @@ def features(data: Data, theta: Parameters) -> Floats:
     direction = np.linalg.solve(theta.Sigma, theta.psi[..., None])[..., 0]
     kappa, log_det = np.vecdot(theta.psi, direction), np.linalg.slogdet(theta.Sigma)[1]
     fit = evaluate(data, theta)[1]
-    return np.arcsinh(
-        np.concatenate([flat, flat**2, kappa, log_det, fit, [fit.mean()]])
-    )
+    return np.arcsinh(np.hstack([flat, flat**2, kappa, log_det, fit, fit.mean()]))
 
 
 def _fresh(design: Data, priors: list[ClusterPrior], rng: np.random.Generator) -> State:
     priors = [draw_hyperparameters(prior, rng) for prior in priors]
-    return new_state(design, draw_prior(priors, rng), priors)
+    return new_state(design, draw_prior(design, priors, rng), priors)
 
 
 def _observe(design: Data, state: State, rng: np.random.Generator) -> Data:
     drawn = draw_data(design, state.theta, rng)
     data = replace(design, Y=np.where(drawn.missed, np.nan, drawn.Y))
-    state.Y, state.v = data.Y.copy(), drawn.v
+    state.Y, state.v = np.where(data.missed, 0.0, data.Y), drawn.v
     return data
 
 # %% ../../nbs/sampler/joint_test.ipynb #3d599edc

@@ -16,12 +16,12 @@ from typing import Any
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from ..model.arrays import Data, blank_parameters
-from ..model.cluster_prior import ClusterPrior, exchangeable, mean_log_prior
-from ..model.likelihood import mean_log_likelihood
+from ..model.cluster_prior import ClusterPrior, exchangeable
+from ..model.likelihood import score_draws
+from ..model.observations import Data, blank_parameters
 from ..model.pilot import refine, scatter
 from .chain import Chain, advance
-from .gibbs.regression import regress
+from .gibbs.steps import OUTCOME_STEPS
 from .state import State, new_state
 from .sweep import SweepOptions
 
@@ -41,7 +41,7 @@ def random_start(
     for k, prior in enumerate(priors):
         state.theta.beta[k], state.theta.xi[k] = prior.beta_mean, prior.xi_mean
         state.theta.nu[k] = 10.0 if prior.nu_rate else prior.nu_fixed
-    regress(data, state, rng)
+    OUTCOME_STEPS[type(data.outcome_model)].start(data, state, rng)
     state.theta.psi[:] = 0.0
     return state
 
@@ -63,7 +63,7 @@ def run_lap(
     last = draws.theta.at(slice(-10, None))
     if not sweeps:
         return chain, 0.0
-    return chain, mean_log_likelihood(data, last) + mean_log_prior(chain.priors, last)
+    return chain, score_draws(data, chain.priors, last).sum()
 
 
 def sample_of(data: Data, size: int, rng: np.random.Generator) -> Data:
@@ -91,13 +91,6 @@ def start_chains(
     field = [Chain(blank, priors, stream) for stream in rng.spawn(rounds[0][0])]
     for size, sweeps in rounds:
         lap = functools.partial(run_lap, part, plan, sweeps=sweeps)
-        field = [
-            chain
-            for chain, _ in sorted(
-                spread([lap] * size, field[:size]), key=lambda x: -x[1]
-            )
-        ]
-    return [
-        chain if part is data else replace(chain, v=np.empty(0))
-        for chain in field[:chains]
-    ]
+        results = sorted(spread([lap] * size, field[:size]), key=lambda x: -x[1])
+        field = [chain for chain, _ in results]
+    return [c if part is data else replace(c, v=np.empty(0)) for c in field[:chains]]

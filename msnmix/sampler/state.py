@@ -12,8 +12,9 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ..base.array_types import Floats, Ints
-from ..model.arrays import Data, Parameters
 from ..model.cluster_prior import ClusterPrior
+from ..model.observations import Data
+from ..model.parameters import Parameters
 from ..model.skew_normal import Projection
 
 # %% ../../nbs/sampler/state.ipynb #aceec108
@@ -27,7 +28,7 @@ class State:
     t: Floats  # (n,) skewness variables
     d: Floats  # (n,) weights
     v: Floats  # (n,) standardised intercepts of the model of missed visits
-    Y: Floats  # (n, J) outcomes; subject i's first `last[i]` are filled in
+    Y: Floats  # (n, J) outcomes; subject i's first `last[i]` count, and are filled in
     last: Ints  # (n,)
     own: Projection  # each subject's attended visits, under its own cluster
     log_likelihood: float = -np.inf  # of `theta` as it was when `z` was drawn
@@ -52,7 +53,7 @@ def new_state(data: Data, theta: Parameters, priors: list[ClusterPrior]) -> Stat
         t=np.zeros(n),
         d=np.ones(n),
         v=np.zeros(n),
-        Y=data.Y.copy(),
+        Y=np.where(data.missed, 0.0, data.Y),
         last=np.full(n, J),
         own=Projection(*np.zeros((4, n))),
     )

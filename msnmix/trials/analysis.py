@@ -42,17 +42,13 @@ class Ancova(NamedTuple):
 def ancovas(study: Study, arms: Arms) -> list[Ancova]:
     """The analysis of each visit."""
     moved = [with_values(study, {arms.column: level}).data for level in arms.levels]
-    found = []
+    found, ones = [], np.ones(len(study.data.Y))
     for j, visit in enumerate(study.table.visits):
-        F, *others = (
-            np.column_stack([np.ones(len(d.Y)), d.X, d.U[:, j]])
-            for d in (study.data, *moved)
-        )
+        F, *others = (np.c_[ones, d.X, d.U[:, j]] for d in (study.data, *moved))
         kept, basis = remainders(F)
         means = np.array([other[:, kept].mean(axis=0) for other in others])
-        found.append(
-            Ancova(basis, basis @ np.linalg.solve(F[:, kept].T @ basis, means.T))
-        )
+        weights = basis @ np.linalg.solve(F[:, kept].T @ basis, means.T)
+        found.append(Ancova(basis, weights))
         if found[-1].df < 1:
             raise DataError(
                 f"There are too few patients for an ANCOVA at visit {visit}."
@@ -127,26 +123,14 @@ def trial_effect(
     pandas.DataFrame
         ``arm`` and ``visit``, and the columns that `pool` gives.
     """
-    completed, arms, analyses = prepare_trial(
-        fit,
-        m,
-        rng,
-        arm=arm,
-        reference=reference,
-        strategy=strategy,
-        delta=delta,
-        carry=carry,
-        events=events,
-        baseline=baseline,
-    )
+    assumed = {"arm": arm, "reference": reference, "strategy": strategy, "delta": delta}
+    assumed |= {"carry": carry, "events": events, "baseline": baseline}
+    completed, arms, analyses = prepare_trial(fit, m, rng, **assumed)
     Y = completed.Y + completed.added(completed.scenario.delta)
-    names, contrasts = (
-        (arms.levels, np.eye(len(arms.levels))) if means else differences(arms)
-    )
-    rows = []
-    for j, (visit, ancova) in enumerate(
-        zip(fit.study.table.visits, analyses, strict=True)
-    ):
+    each_arm = arms.levels, np.eye(len(arms.levels))
+    names, contrasts = each_arm if means else differences(arms)
+    rows, visits = [], fit.study.table.visits
+    for j, (visit, ancova) in enumerate(zip(visits, analyses, strict=True)):
         results = ancova.analyse(np.ascontiguousarray(Y[..., j]), contrasts)
         pooled = pool(*results, df=ancova.df, rule=rule, level=level)
         rows.append(pd.DataFrame({"arm": names, "visit": visit}).join(pooled))

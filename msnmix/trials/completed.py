@@ -17,7 +17,8 @@ from ..base.array_types import Bools, Floats, Ints
 from ..base.errors import DataError, position
 from ..base.limits import check_count, check_memory
 from ..data.study import Study
-from ..model.arrays import Parameters, locations
+from ..model.observations import locations
+from ..model.parameters import Parameters
 from ..model.skew_t import mean_t
 from ..posterior.record import FitLike
 from .missing_at_random import check_covariates, complete, draw
@@ -50,19 +51,11 @@ def impute_scenario(
     """One completed data set for each of a row of draws."""
     Y, m = study.data.Y, len(theta.nu)
     affected = study.data.missed & (np.arange(Y.shape[1]) >= scenario.event[:, None])
-    out = Imputations(
-        np.tile(Y, (m, 1, 1)),
-        np.zeros((m, len(Y)), int),
-        theta.Sigma,
-        affected,
-        scenario,
-    )
+    copies, z = np.tile(Y, (m, 1, 1)), np.zeros((m, len(Y)), int)
+    out = Imputations(copies, z, theta.Sigma, affected, scenario)
     rows = np.flatnonzero(study.data.missed.any(axis=1))
-    own, moved, Y = (
-        study.data.take(rows),
-        scenario.as_reference.data.take(rows),
-        Y[rows],
-    )
+    own, moved = study.data.take(rows), scenario.as_reference.data.take(rows)
+    Y = Y[rows]
     strategy, event, first = scenario.strategy[rows], scenario.event[rows], 0 * rows
     copying = (strategy == STRATEGIES.index("CR"))[:, None] & affected[rows]
     again = replace(moved, Y=np.where(copying, np.nan, 0.0))
@@ -70,9 +63,7 @@ def impute_scenario(
         one, shift = theta.at(s), np.zeros_like(Y)
         if strategy.any():
             skew = mean_t(one.nu[0]) * one.psi[0]
-            mean, reference = (
-                locations(data, one, first) + skew for data in (own, moved)
-            )
+            mean, reference = (locations(x, one, first) + skew for x in (own, moved))
             baseline = (
                 mean[:, 0] if scenario.baseline is None else scenario.baseline[rows]
             )

@@ -11,7 +11,8 @@ import numpy as np
 from ..base.array_types import Floats, Ints
 from ..base.errors import DataError, listing, warn
 from ..data.study import Study
-from ..model.arrays import Data, Parameters
+from ..model.observations import Data
+from ..model.parameters import Parameters
 from ..posterior.variables import spacing
 from ..sampler.gibbs.allocation import allocate
 from ..sampler.gibbs.imputation import impute
@@ -38,7 +39,7 @@ def complete(
     state = new_state(data, theta, priors=[])
     allocate(data, state, rng, intercepts=False)
     if np.isfinite(theta.nu).all():
-        draw_t_and_d(data, state, rng, skewed=True)
+        draw_t_and_d(data, state, rng)
     else:
         draw_t(data, state, rng)
     impute(data, state, rng)

@@ -54,10 +54,8 @@ def pool(
         )
     if isinstance(estimates, pd.DataFrame) and isinstance(se, pd.DataFrame):
         se = se.reindex(columns=estimates.columns)
-    Q, errors = (
-        shaped(*named, shape).reshape(shape[0], -1)
-        for named in [("estimates", estimates), ("se", se)]
-    )
+    Q = shaped("estimates", estimates, shape).reshape(shape[0], -1)
+    errors = shaped("se", se, shape).reshape(shape[0], -1)
     complete = np.asarray(math.inf if df is None else df, dtype=float)
     if not (np.all(errors > 0) and np.all(complete > 0)):
         raise DataError("se and df must be positive.")
@@ -70,13 +68,8 @@ def pool(
     with np.errstate(divide="ignore"):
         f = 1 / inverse
     half = special.stdtrit(f, (1 + check_level(level)) / 2) * np.sqrt(T)
-    columns = {
-        "estimate": mean,
-        "se": np.sqrt(T),
-        "df": f,
-        "lower": mean - half,
-        "upper": mean + half,
-    }
+    columns = {"estimate": mean, "se": np.sqrt(T), "df": f}
+    columns |= {"lower": mean - half, "upper": mean + half}
     columns["p"] = 2 * special.stdtr(f, -np.abs(mean) / np.sqrt(T))
     columns |= {"mcse": np.sqrt(between / m), "fmi": lam + 2 * (1 - lam) / (f + 3)}
     return pd.DataFrame(columns, index=getattr(estimates, "columns", None))

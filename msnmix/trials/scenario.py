@@ -31,16 +31,11 @@ class Arms(NamedTuple):
 
 def find_arms(study: Study, arm: str, reference: Any) -> Arms:
     """The arms in a column of the model. Without a `reference`, it is the first."""
-    used = [
-        study.formulas[r].columns for r in ("main", "shared") if r in study.formulas
-    ]
+    used = [f.columns for r, f in study.formulas.items() if r in ("main", "shared")]
     columns = [name for names in used for name in names]
     if arm not in columns:
-        known = (
-            f"Its covariates are {listing(map(repr, columns), 12)}."
-            if columns
-            else "It has no covariates."
-        )
+        known = f"Its covariates are {listing(map(repr, columns), 12)}."
+        known = known if columns else "It has no covariates."
         raise DataError(f"The arm {arm!r} is not in the model. {known}")
     values, level = study.table.covariates[arm]
     if level != "subject":
@@ -57,11 +52,8 @@ def find_arms(study: Study, arm: str, reference: Any) -> Arms:
     ]
     if len(levels) > 20:
         raise DataError(f"The arm {arm!r} has {len(levels)} values: {listing(levels)}.")
-    first = (
-        0
-        if reference is None
-        else position(reference, levels, f"The arm {arm!r} has no level")
-    )
+    complaint = f"The arm {arm!r} has no level"
+    first = 0 if reference is None else position(reference, levels, complaint)
     return Arms(arm, levels, of, first)
 
 # %% ../../nbs/trials/scenario.ipynb #94cfad2b
@@ -72,9 +64,7 @@ class Scenario:
     arms: Arms | None
     strategy: Ints  # (n,) positions in STRATEGIES
     event: Ints  # (n,) the first affected visit, or J if there is none
-    baseline: (
-        Floats | None
-    )  # (n,), NaN if unknown; None for the mean at the first visit
+    baseline: Floats | None  # (n,), NaN if unknown; None for the first visit's mean
     delta: Floats  # (n, J)
     carry: str
     as_reference: Study  # everyone moved to the reference arm
@@ -84,9 +74,8 @@ def _by_subject(study: Study, values: Any, name: str) -> list[tuple[int, Any]]:
     if not isinstance(values, Mapping | pd.Series):
         raise DataError(f"{name} must be a dict or a Series, keyed by subject.")
     subjects = study.table.subjects
-    rows = {str(s): i for i, s in enumerate(subjects)} | {
-        s: i for i, s in enumerate(subjects)
-    }
+    rows = {str(s): i for i, s in enumerate(subjects)}
+    rows |= {s: i for i, s in enumerate(subjects)}
     if unknown := [s for s, _ in values.items() if s not in rows]:
         raise DataError(
             f"{name} names subject {listing(unknown)}, who is not in the fit."
@@ -130,17 +119,12 @@ def _baselines(study: Study, baseline: Any, needed: Any) -> Floats | None:
             "outcome is a change, to the covariate that holds it, or to 'first' if it is "
             f"the first visit. Subjects: {listing(study.table.subjects[needed])}."
         )
+    if baseline is None:
+        return np.full(n, np.nan)
     if not isinstance(baseline, str):
-        return (
-            np.full(n, np.nan)
-            if baseline is None
-            else shaped("baseline", baseline, (n,))
-        )
-    numeric = [
-        c
-        for c, (x, level) in covariates.items()
-        if level == "subject" and x.dtype == float
-    ]
+        return shaped("baseline", baseline, (n,))
+    constant = {c: x for c, (x, level) in covariates.items() if level == "subject"}
+    numeric = [c for c, x in constant.items() if x.dtype == float]
     position(baseline, [*numeric, "first"], "The baseline cannot be")
     return covariates[baseline].values.to_numpy() if baseline in numeric else None
 
@@ -188,29 +172,15 @@ def make_scenario(
             f"{names[codes.argmax()]} is not defined for a mixture, in which an arm may act "
             "through membership too. Fit one cluster, or use MAR with a delta."
         )
-    needs_arm = (
-        np.isin(names, ["J2R", "CR", "CIR"]).any()
-        or arm is not None
-        or reference is not None
-    )
+    named = arm is not None or reference is not None
+    needs_arm = named or np.isin(names, ["J2R", "CR", "CIR"]).any()
     if needs_arm and (arm is None or reference is None):
         raise DataError("Name both the column of arms and the reference arm.")
     arms = None if arm is None else find_arms(study, arm, reference)
     event = _events(study, events, codes)
-    needed = (names == "RTB") & (event < len(study.table.visits)) | (
-        names == "LMCF"
-    ) & (event == 0)
-    moved = (
-        with_values(study, {arms.column: arms.levels[arms.reference]})
-        if arms
-        else study
-    )
-    return Scenario(
-        arms,
-        codes,
-        event,
-        _baselines(study, baseline, needed),
-        deltas(study, arms, delta),
-        carry,
-        moved,
-    )
+    needed = (names == "RTB") & (event < len(study.table.visits))
+    needed |= (names == "LMCF") & (event == 0)
+    values = {arms.column: arms.levels[arms.reference]} if arms else {}
+    moved = with_values(study, values)
+    baselines, shifts = _baselines(study, baseline, needed), deltas(study, arms, delta)
+    return Scenario(arms, codes, event, baselines, shifts, carry, moved)

@@ -29,27 +29,18 @@ def _effects(
     fit: FitLike, visit: Any, m: int, rng: Any, **assumptions: Any
 ) -> tuple[Any, dict[Any, Effect]]:
     """The visit, and for each arm its pooled effect as a function of the deltas."""
-    visits, rule = (
-        fit.study.table.visits.tolist(),
-        assumptions.pop("rule", "barnard-rubin"),
-    )
-    j = (
-        len(visits) - 1
-        if visit is None
-        else position(visit, visits, "There is no visit")
-    )
+    visits = fit.study.table.visits.tolist()
+    rule = assumptions.pop("rule", "barnard-rubin")
+    j = -1 if visit is None else position(visit, visits, "There is no visit")
     completed, arms, analyses = prepare_trial(fit, m, rng, **assumptions)
     y = completed.Y[..., j] + completed.added(completed.scenario.delta)[..., j]
-    unit = {
-        a: completed.added(deltas(fit.study, arms, {a: 1.0}))[..., j]
-        for a in arms.levels
-    }
+    units = {a: deltas(fit.study, arms, {a: 1.0}) for a in arms.levels}
+    unit = {a: completed.added(delta)[..., j] for a, delta in units.items()}
+    control = unit[arms.levels[arms.reference]]
 
     def effect(level: Any, contrast: Any) -> Effect:
         def at(own: float, reference: float) -> pd.Series:
-            adjusted = (
-                y + own * unit[level] + reference * unit[arms.levels[arms.reference]]
-            )
+            adjusted = y + own * unit[level] + reference * control
             results = analyses[j].analyse(adjusted, contrast[None])
             return pool(*results, df=analyses[j].df, rule=rule).iloc[0]
 

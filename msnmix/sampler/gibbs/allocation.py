@@ -10,8 +10,8 @@ import numpy as np
 
 from ...base.array_types import Floats, Ints
 from ...base.compilation import kernel
-from ...model.arrays import Data
 from ...model.likelihood import log_joint, normalise
+from ...model.observations import Data
 from ...model.skew_normal import Projection
 from ..state import State
 

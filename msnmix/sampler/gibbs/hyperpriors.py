@@ -8,8 +8,10 @@ __all__ = ['update_Sigma_scale', 'update_psi_variance']
 # %% ../../../nbs/sampler/gibbs/hyperpriors.ipynb #89da6fd3
 import numpy as np
 
-from ...base.linear_algebra import cholesky, invert_lower
-from ...model.arrays import Data
+from msnmix.base.linear_algebra import (
+    inverse_root,
+)
+from ...model.observations import Data
 from ..state import State
 
 # %% ../../../nbs/sampler/gibbs/hyperpriors.ipynb #75a314c4
@@ -17,7 +19,7 @@ def update_Sigma_scale(data: Data, state: State, rng: np.random.Generator) -> No
     """Draw V₀ given Σ, in each cluster that has Huang and Wand's prior."""
     for k, prior in enumerate(state.priors):
         if len(prior.sd_scale):
-            M = invert_lower(cholesky(state.theta.Sigma[k]))
+            M = inverse_root(state.theta.Sigma[k])
             f = prior.Sigma_df - len(M) + 1
             rate = 1 / (2 * f * prior.sd_scale**2) + np.sum(M * M, axis=0) / 2
             v = rng.standard_gamma((prior.Sigma_df + 1) / 2, len(M)) / rate
@@ -28,7 +30,7 @@ def update_psi_variance(data: Data, state: State, rng: np.random.Generator) -> N
     """Draw each h given ψ and Σ, in each cluster that has the heavy-tailed prior."""
     for k, prior in enumerate(state.priors):
         if prior.psi_df < np.inf:
-            M = invert_lower(cholesky(state.theta.Sigma[k]))
+            M = inverse_root(state.theta.Sigma[k])
             u = M @ (state.theta.psi[k] - prior.psi_mean)
             gamma = rng.standard_gamma((prior.psi_df + 1) / 2, len(u))
             variance = (prior.psi_df * prior.psi_scale + u**2) / (2 * gamma)

@@ -5,18 +5,24 @@
 # %% auto #0
 __all__ = ['fill', 'fill_from', 'impute']
 
-# %% ../../../nbs/sampler/gibbs/imputation.ipynb #c3d11eb2
+# %% ../../../nbs/sampler/gibbs/imputation.ipynb #82c8cba6
 import math
 
 import numpy as np
 
 from ...base.array_types import Floats, Ints
 from ...base.compilation import kernel
-from ...base.linear_algebra import cholesky, submatrix
-from ...model.arrays import Data, Patterns, locations
+from msnmix.base.linear_algebra import (
+    cholesky,
+    dot,
+    solve_lower,
+    submatrix,
+)
+from ...model.observations import Data, locations
+from ...model.patterns import Patterns
 from ..state import State
 
-# %% ../../../nbs/sampler/gibbs/imputation.ipynb #ad9df423
+# %% ../../../nbs/sampler/gibbs/imputation.ipynb #ccdc33c5
 @kernel
 def fill(
     Y: Floats,
@@ -43,9 +49,7 @@ def fill(
                     L = cholesky(submatrix(Sigma[k], visits[: last[i]]))
                 for a in range(last[i]):
                     j = visits[a]
-                    expected = mean[i, j]
-                    for b in range(a):
-                        expected += L[a, b] * noise[b]
+                    expected = mean[i, j] + dot(noise[:a], L[a])
                     if a < seen:
                         noise[a] = (Y[i, j] - expected) / L[a, a]
                     else:

@@ -6,16 +6,14 @@
 __all__ = ['draw_polya_gamma', 'count_groups', 'update_membership']
 
 # %% ../../../nbs/sampler/gibbs/membership.ipynb #522abc01
-import math
-
 import numpy as np
 from polyagamma import random_polyagamma
 
 from ...base.array_types import Floats, Ints
 from ...base.compilation import kernel
 from ...base.linear_algebra import draw_normal
-from ...model.arrays import Data
-from ...model.likelihood import scores
+from ...model.likelihood import normalise
+from ...model.observations import Data
 from ..state import State
 
 # %% ../../../nbs/sampler/gibbs/membership.ipynb #8496a9d9
@@ -23,41 +21,21 @@ def draw_polya_gamma(
     eta: Floats, rng: np.random.Generator, count: Floats | None = None
 ) -> Floats:
     """PG(1, η) for a vector η, however large; or the sum of `count` such draws."""
-    size = np.abs(eta)
+    size, shape = np.abs(eta), 1 if count is None else count
     if size.max() <= 50:
         return random_polyagamma(
-            1 if count is None else count,
-            size,
-            method="devroye",
-            random_state=rng,
-            disable_checks=True,
+            shape, size, method="devroye", random_state=rng, disable_checks=True
         )
     if not np.isfinite(size).all():
         raise FloatingPointError("a log odds is not finite")
-    omega, far = (
-        draw_polya_gamma(np.minimum(size, 50), rng, count),
-        np.flatnonzero(size > 50),
-    )
+    omega = draw_polya_gamma(np.minimum(size, 50), rng, count)
+    far = np.flatnonzero(size > 50)
     owner = far if count is None else np.repeat(far, count[far].astype(int))
     draws = random_polyagamma(1, size[owner], method="alternate", random_state=rng)
     omega[far] = np.bincount(owner, draws)[far]
     return omega
 
 # %% ../../../nbs/sampler/gibbs/membership.ipynb #293cecd9
-@kernel
-def _offsets(score: Floats, k: int) -> Floats:
-    offset = np.full(score.shape[1], -math.inf)
-    first = True
-    for h in range(len(score)):
-        if h == k:
-            continue
-        for i in range(len(offset)):
-            low, high = min(offset[i], score[h, i]), max(offset[i], score[h, i])
-            offset[i] = high if first else high + math.log(1 + math.exp(low - high))
-        first = False
-    return offset
-
-
 @kernel
 def count_groups(group: Ints, z: Ints, groups: int, K: int) -> Floats:
     """(K, groups) how many subjects of each group are in each cluster."""
@@ -67,11 +45,16 @@ def count_groups(group: Ints, z: Ints, groups: int, K: int) -> Floats:
     return N
 
 
+def _offsets(score: Floats, k: int) -> Floats:
+    """o, from the (K, groups) scores w'δ."""
+    return normalise(np.concatenate([score[:k], score[k + 1 :]]))[1]
+
+
 def _update_one(
     W: Floats, N: Floats, state: State, k: int, rng: np.random.Generator
 ) -> None:
     delta, prior, size = state.theta.delta, state.priors[k], N.sum(axis=0)
-    score = scores(W, delta)
+    score = delta @ W.T
     offset = _offsets(score, k)
     omega = draw_polya_gamma(score[k] - offset, rng, size)
     precision = prior.delta_precision + (W.T * omega) @ W
@@ -84,7 +67,7 @@ def update_membership(data: Data, state: State, rng: np.random.Generator) -> Non
     """Draw δ given z."""
     delta, (W, group) = state.theta.delta, data.groups
     N = count_groups(group, state.z, len(W), len(delta))
-    largest = N.sum(axis=1).argmax()
+    largest = np.bincount(state.z).argmax()
     precision, linear = np.zeros((delta.shape[1],) * 2), np.zeros(delta.shape[1])
     for k, prior in enumerate(state.priors):
         if k != largest:

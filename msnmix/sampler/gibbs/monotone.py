@@ -8,7 +8,7 @@ __all__ = ['stop_at_dropout']
 # %% ../../../nbs/sampler/gibbs/monotone.ipynb #4ce8fb23
 import numpy as np
 
-from ...model.arrays import Data
+from ...model.observations import Data
 from ..state import State
 
 # %% ../../../nbs/sampler/gibbs/monotone.ipynb #89a2c7b0

@@ -5,90 +5,59 @@
 # %% auto #0
 __all__ = ['update_shared']
 
-# %% ../../../nbs/sampler/gibbs/shared_terms.ipynb #092e9f7b
+# %% ../../../nbs/sampler/gibbs/shared_terms.ipynb #2467e777
 import numpy as np
 
 from ...base.array_types import Floats, Ints
-from ...base.compilation import helper, kernel
-from ...base.linear_algebra import cholesky, draw_normal, invert_lower, times
-from ...model.arrays import Data, Regression, residuals
-from ...model.cluster_prior import ClusterPrior
+from ...base.compilation import kernel
+from msnmix.base.linear_algebra import (
+    add_block,
+    add_outer,
+    draw_normal,
+    eliminate,
+    gram,
+    inverse_root,
+    times,
+)
+from ...model.cluster_prior import ClusterPrior, psi_precision
+from ...model.observations import Data, residuals
+from ...model.parameters import Regression
+from .regression import prior_rows
 from ..state import State
 
-# %% ../../../nbs/sampler/gibbs/shared_terms.ipynb #5cd9203f
-@helper
-def _visit_gram(
-    j: int,
-    ell: Floats,
-    X: Floats,
-    U: Floats,
-    latent: tuple[Floats, Floats, Floats, Ints],
-    rows: Ints,
-) -> Floats:
-    R, t, d, last = latent
-    p, s = X.shape[1], U.shape[2]
-    G, row = np.zeros((p + s + 2, p + s + 2)), np.empty(p + s + 2)
-    for i in rows:
-        if last[i] <= j:
-            continue
-        for a in range(len(row)):
-            row[a] = X[i, a] if a < p else t[i] if a == p else 0.0
-        for h in range(j + 1):
-            row[-1] += ell[h] * R[i, h]
-            for a in range(s):
-                row[p + 1 + a] += ell[h] * U[i, h, a]
-        for a in range(len(row)):
-            weighted = d[i] * row[a]
-            for b in range(a + 1 if weighted else 0):
-                G[a, b] += weighted * row[b]
-    return G
-
-# %% ../../../nbs/sampler/gibbs/shared_terms.ipynb #ebe332ba
+# %% ../../../nbs/sampler/gibbs/shared_terms.ipynb #42af299f
 @kernel
 def _draw_change(
     old: Regression,
     prior: ClusterPrior,
-    X: Floats,
-    U: Floats,
-    latent: tuple[Floats, Floats, Floats, Ints],
-    rows: Ints,
+    members: tuple[Floats, Floats, Floats, Ints],
     noise: Floats,
 ) -> Floats:
-    beta, xi, _, Sigma = old
-    (p, J), M = beta.shape, invert_lower(cholesky(Sigma))
-    precision = prior.xi_precision.copy()
-    linear = times(precision, prior.xi_mean - xi)
-    for j in range(J):
-        G = _visit_gram(j, M[j], X, U, latent, rows)
-        pull = times(prior.beta_precision, times(prior.beta_mean - beta, M[j]))
-        for a in range(p):
-            G[-1, a] += pull[a]
-            for b in range(a + 1):
-                G[a, b] += prior.beta_precision[a, b]
-        firmness = 1 / (prior.psi_variance[j] or 1.0)
-        G[p, p] += firmness
-        for h in range(j + 1):
-            G[-1, p] += firmness * M[j, h] * prior.psi_mean[h]
-        for c in range(p + 1):
-            for a in range(c + 1, len(G)):
-                for b in range(c + 1, a + 1):
-                    G[a, b] -= G[a, c] * G[b, c] / G[c, c]
-        for a in range(len(xi)):
-            linear[a] += G[-1, p + 1 + a]
-            for b in range(a + 1):
-                precision[a, b] += G[p + 1 + a, p + 1 + b]
-    return draw_normal(precision, linear, noise)
+    """`members` holds their x*, their (U, r) as (J, members, s + 1), d and `last`."""
+    (beta, xi, _, Sigma), (X, U_r, d, last) = old, members
+    (J, n, width), q, M = U_r.shape, X.shape[1], inverse_root(Sigma)
+    white = (M @ U_r.reshape(J, n * width)).reshape(J, n, width)
+    B0, S = prior_rows(beta, prior)[:, q:].copy(), np.zeros((width, width))
+    for j, weight in enumerate(psi_precision(prior)):
+        rows, imagined = np.zeros((n, q + width)), np.eye(q, q + width)
+        add_block(rows, 0, 0, X)
+        add_block(rows, 0, q, white[j])
+        imagined[:, -1] = times(B0, M[j])
+        G = gram(rows, d * (last > j))
+        G += imagined[:-1].T @ prior.beta_precision @ imagined[:-1]
+        add_outer(G, weight, imagined[-1], imagined[-1])
+        S += eliminate(G, q)
+    H0 = prior.xi_precision
+    return draw_normal(H0 + S[:-1, :-1], H0 @ (prior.xi_mean - xi) + S[-1, :-1], noise)
 
 
 def update_shared(data: Data, state: State, rng: np.random.Generator) -> None:
     """Draw ξ of every cluster, with B and ψ integrated out."""
-    theta = state.theta
-    latent = residuals(state.Y, data, theta, state.z), state.t, state.d, state.last
+    theta, (n, J, s) = state.theta, data.U.shape
+    X, U_r = np.concatenate([data.X, state.t[:, None]], axis=1), np.empty((J, n, s + 1))
+    U_r[..., :s] = data.U.swapaxes(0, 1)
+    U_r[..., s] = residuals(state.Y, data, theta, state.z).T
     for k, prior in enumerate(state.priors):
-        rows, noise = (
-            state.members(k),
-            rng.standard_normal(theta.xi.shape[1:]),
-        )
-        theta.xi[k] += _draw_change(
-            theta.regression(k), prior, data.X, data.U, latent, rows, noise
-        )
+        i, noise = state.members(k), rng.standard_normal((s,))
+        members = X.take(i, axis=0), U_r.take(i, axis=1), state.d[i], state.last[i]
+        theta.xi[k] += _draw_change(theta.regression(k), prior, members, noise)

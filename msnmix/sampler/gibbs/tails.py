@@ -12,76 +12,59 @@ import numpy as np
 
 from ...base.array_types import Ints
 from ...base.compilation import kernel
-from ...base.linear_algebra import times
-from ...model.arrays import Data, Regression
-from ...model.cluster_prior import ClusterPrior, log_prior
+from ...model.observations import Data
 from ...model.skew_normal import Projection
 from ...model.skew_t import log_skew_t
 from ...model.tail_prior import NU_LOW, log_tail_prior
-from ..random_walk import adapt, proposal
+from ..random_walk import acceptance, adapt, proposal
 from ..state import State
 
 # %% ../../../nbs/sampler/gibbs/tails.ipynb #f1dc623d
 @kernel
-def _rescaled(
-    own: Projection, seen: Ints, rows: Ints, g: float
-) -> tuple[Projection, Ints]:
-    out, counts = np.empty((4, len(rows))), np.empty(len(rows), dtype=np.int64)
-    root, log_g = math.sqrt(g), math.log(g)
-    for place, i in enumerate(rows):
-        out[0, place], out[1, place] = own.slant[i] / root, own.distance[i] / g
-        out[2, place], out[3, place] = own.kappa[i], own.log_det[i] + seen[i] * log_g
-        counts[place] = seen[i]
-    return Projection(out[0], out[1], out[2], out[3]), counts
+def _rescaled(own: Projection, seen: Ints, g: float) -> Projection:
+    slant, distance, kappa, log_Omega = own
+    log_Omega = log_Omega + seen * math.log(g)
+    return Projection(slant / math.sqrt(g), distance / g, kappa, log_Omega)
 
 
 @kernel
 def _log_target(
-    nu: float,
-    g: float,
-    old: Regression,
-    prior: ClusterPrior,
-    own: Projection,
-    seen: Ints,
-    rows: Ints,
+    nu: float, g: float, own: Projection, seen: Ints, J: int, rate: float
 ) -> float:
-    beta, xi, psi, Sigma = old
-    J = len(psi)
-    total = log_tail_prior(nu, J, prior.nu_rate)
-    if total == -math.inf:
-        return total
-    total += log_prior(beta, xi, psi * math.sqrt(g), Sigma * g, prior)
-    total += math.log(nu - NU_LOW) + J * (
-        J + 1 + (prior.psi_variance[0] > 0)
-    ) / 2 * math.log(g)
-    projection, counts = _rescaled(own, seen, rows, g)
-    for value in log_skew_t(projection, counts, nu):
-        total += value
-    return total
+    """The members' log-likelihood, and the log prior of log(ν - 2)."""
+    prior = log_tail_prior(nu, J, rate)
+    if prior == -math.inf:
+        return prior
+    likelihood = log_skew_t(_rescaled(own, seen, g), seen, nu).sum()
+    return likelihood + prior + math.log(nu - NU_LOW)
 
 
-def update_tails(
-    data: Data, state: State, rng: np.random.Generator, moves: int = 2
-) -> None:
-    """Move ν and the scale of each cluster, with t, d and the missed visits integrated out."""
-    theta, own = state.theta, state.own
-    for k, prior in enumerate(state.priors):
-        S, rows = proposal(state, "nu", k, [0.5, 0.05]), state.members(k)
-        fixed = theta.regression(k), prior, own, data.seen, rows
-        nu, g = float(theta.nu[k]), 1.0
-        height = _log_target(nu, g, *fixed)
-        for noise in rng.standard_normal((moves, 2)):
-            factors = np.exp(times(S, noise))
-            new_nu, new_g = NU_LOW + (nu - NU_LOW) * factors[0], g * factors[1]
-            new_height = _log_target(new_nu, new_g, *fixed)
-            chance = math.exp(min(new_height - height, 0.0))
-            if rng.random() < chance:
-                nu, g, height = new_nu, new_g, new_height
-            adapt(S, noise, chance, state.tuned)
+def _move_tails(data: Data, state: State, k: int, rng: np.random.Generator) -> None:
+    theta, prior, members = state.theta, state.priors[k], state.members(k)
+    own, seen = Projection(*(part[members] for part in state.own)), data.seen[members]
+
+    def log_posterior(nu: float, g: float) -> float:
+        target = _log_target(nu, g, own, seen, theta.psi.shape[1], prior.nu_rate)
+        return target + data.outcome_model.log_prior(theta, k, prior, g)
+
+    nu, g, S = float(theta.nu[k]), 1.0, proposal(state, "nu", k, [0.5, 0.05])
+    height = log_posterior(nu, g)
+    for noise in rng.standard_normal((2, 2)):
+        factors = np.exp(S @ noise).tolist()
+        new = NU_LOW + (nu - NU_LOW) * factors[0], g * factors[1]
+        new_height = log_posterior(*new)
+        chance = acceptance(new_height - height)
+        if rng.random() < chance:
+            (nu, g), height = new, new_height
+        adapt(S, noise, chance, state.tuned)
+    if nu != theta.nu[k]:
         theta.nu[k] = nu
-        theta.psi[k] *= math.sqrt(g)
-        theta.Sigma[k] *= g
-        for kept, changed in zip(
-            own, _rescaled(own, data.seen, rows, g)[0], strict=True
-        ):
-            kept[rows] = changed
+        data.outcome_model.rescale(theta, k, g)
+        for part, changed in zip(state.own, _rescaled(own, seen, g), strict=True):
+            part[members] = changed
+
+
+def update_tails(data: Data, state: State, rng: np.random.Generator) -> None:
+    """Move ν and the scale of each cluster, with t, d and the missed visits integrated out."""
+    for k in range(len(state.priors)):
+        _move_tails(data, state, k, rng)

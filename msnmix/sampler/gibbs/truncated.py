@@ -12,7 +12,7 @@ import numpy as np
 
 from ...base.array_types import Floats
 from ...base.compilation import kernel
-from ...model.arrays import Data
+from ...model.observations import Data
 from ..state import State
 
 # %% ../../../nbs/sampler/gibbs/truncated.ipynb #53ef17e4

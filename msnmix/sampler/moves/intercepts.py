@@ -12,11 +12,13 @@ import numpy as np
 
 from ...base.array_types import Bools, Floats
 from ...base.compilation import helper, kernel
-from ...base.linear_algebra import quadratic
-from ...model.arrays import Data
+from msnmix.base.linear_algebra import (
+    quadratic_form,
+)
 from ...model.cluster_prior import ClusterPrior
 from ...model.missingness import log_marginal_attendance
-from ..random_walk import adapt, proposal
+from ...model.observations import Data
+from ..random_walk import proposal, walk_scale
 from ..state import State
 
 # %% ../../../nbs/sampler/moves/intercepts.ipynb #414dec76
@@ -56,67 +58,44 @@ def _draw_intercepts(
     return v
 
 # %% ../../../nbs/sampler/moves/intercepts.ipynb #db8a0015
-_C = 0.346
+@helper
+def _attenuation(sigma: float) -> float:
+    return math.sqrt(1 + 0.346 * sigma**2)
 
 
 @helper
-def _rescale(gamma: Floats, old: float, new: float) -> Floats:
-    """γ as it becomes when σ goes from `old` to `new`."""
-    factor, scaled = math.sqrt((1 + _C * new**2) / (1 + _C * old**2)), gamma.copy()
-    for a in range(len(gamma)):
-        scaled[a] *= factor
-    return scaled
-
-
-@helper
-def _height(
-    gamma: Floats, sigma: float, missed: Bools, Q: Floats, prior: ClusterPrior
+def _log_posterior(
+    sigma: float, average: Floats, missed: Bools, Q: Floats, prior: ClusterPrior
 ) -> float:
-    """The log posterior, with the Jacobian."""
-    off = gamma.copy()
-    for a in range(len(gamma)):
-        off[a] -= prior.gamma_mean[a]
-    squares = quadratic(prior.gamma_precision, off) + (sigma / prior.sigma_scale) ** 2
-    total = (len(gamma) * math.log(1 + _C * sigma**2) - squares) / 2
-    for term in log_marginal_attendance(missed, Q, gamma, sigma):
-        total += term
-    return total
+    """At γ = a(σ) times `average`, with the Jacobian."""
+    a = _attenuation(sigma)
+    gamma = a * average
+    squares = quadratic_form(prior.gamma_precision, gamma - prior.gamma_mean)
+    squares += (sigma / prior.sigma_scale) ** 2
+    likelihood = log_marginal_attendance(missed, Q, gamma, sigma).sum()
+    return likelihood - squares / 2 + len(gamma) * math.log(a)
 
 # %% ../../../nbs/sampler/moves/intercepts.ipynb #d1295c94
 @kernel
 def _walk(
-    gamma: Floats,
     sigma: float,
-    fixed: tuple[Bools, Floats, ClusterPrior],
+    fixed: tuple[Floats, Bools, Floats, ClusterPrior],
     tuning: tuple[Floats, int],
     noise: Floats,
     uniform: Floats,
-) -> tuple[Floats, float]:
-    height, (S, tuned) = _height(gamma, sigma, *fixed), tuning
-    for move in range(len(noise)):
-        to = abs(sigma + S[0, 0] * noise[move, 0])
-        new = _rescale(gamma, sigma, to)
-        new_height = _height(new, to, *fixed)
-        chance = math.exp(min(new_height - height, 0.0))
-        if uniform[move] < chance:
-            gamma, sigma, height = new, to, new_height
-        adapt(S, noise[move], chance, tuned)
-    return gamma, sigma
+) -> float:
+    return walk_scale(_log_posterior, sigma, fixed, tuning, noise, uniform)
 
 
 def move_intercepts(data: Data, state: State, rng: np.random.Generator) -> None:
     """Move σ and the scale of γ with v integrated out, and then draw v."""
-    gamma, sigma = state.theta.gamma, state.theta.sigma
-    noise, uniform = (
-        rng.standard_normal((len(sigma), 2, 1)),
-        rng.random((len(sigma), 2)),
-    )
+    gamma, sigma, K = state.theta.gamma, state.theta.sigma, len(state.priors)
+    noise, uniform = rng.standard_normal((K, 2, 1)), rng.random((K, 2))
     for k, prior in enumerate(state.priors):
-        rows = state.members(k)
-        fixed = data.missed.take(rows, axis=0), data.Q.take(rows, axis=0), prior
+        i, average = state.members(k), gamma[k] / _attenuation(sigma[k])
+        fixed = average, data.missed.take(i, axis=0), data.Q.take(i, axis=0), prior
         tuning = proposal(state, "intercepts", k, [0.5]), state.tuned
-        gamma[k], sigma[k] = _walk(
-            gamma[k], sigma[k], fixed, tuning, noise[k], uniform[k]
-        )
+        sigma[k] = _walk(sigma[k], fixed, tuning, noise[k], uniform[k])
+        gamma[k] = _attenuation(sigma[k]) * average
     eta = np.einsum("ija,ia->ij", data.Q, gamma.take(state.z, axis=0))
     state.v = _draw_intercepts(data.missed, eta, sigma[state.z], rng)
