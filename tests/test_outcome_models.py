@@ -110,12 +110,12 @@ def lines(n, rng):
     return np.dstack([np.ones((n, 3)), np.sort(rng.uniform(0, 2, size=(n, 3)))])
 
 
-def worst_score(model, steps=None):
+def worst_score(model, steps=None, runs=60):
     design, priors = small_world(2, "skew-t", "no intercept", "missingness")
     rng = np.random.default_rng(1)
     design = replace(design, U=lines(12, rng), outcome_model=model)
     steps = steps or list_steps(design, priors, SweepOptions())
-    return np.abs(joint_test(design, priors, steps, rng, runs=60, length=50)).max()
+    return np.abs(joint_test(design, priors, steps, rng, runs, length=50)).max()
 
 
 @pytest.mark.parametrize("model", [Autoregressive, RandomSlope])
@@ -129,10 +129,10 @@ def test_the_tails_use_the_jacobian_that_the_model_gives(model, monkeypatch):
         state.proposals |= {f"nu {k}": np.eye(2) / 2 for k in range(2)}
 
     steps = [allocate, stride, update_tails]  # a regression would hide a wrong scale
-    assert worst_score(model(), steps) < 4.5
+    assert worst_score(model(), steps, runs=200) < 4.5
     right = model.log_prior
     monkeypatch.setattr(model, "log_prior", lambda *a: right(*a) + np.log(a[-1]))
-    assert worst_score(model(), steps) > 4.5
+    assert worst_score(model(), steps, runs=200) > 4.5
 
 
 def test_starts_and_chains_find_clusters_at_exact_times():

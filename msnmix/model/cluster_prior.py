@@ -62,9 +62,9 @@ def exchangeable(priors: list[ClusterPrior]) -> bool:
 
 # %% ../../nbs/model/cluster_prior.ipynb #3aaf09e7
 @helper
-def psi_precision(prior: ClusterPrior) -> Floats:
+def psi_precision(h: Floats) -> Floats:
     """1/h. A symmetric family has ψ = ψ₀ = 0, so any number serves, and it gets 1."""
-    return 1 / (prior.psi_variance + (prior.psi_variance == 0))
+    return 1 / (h + (h == 0))
 
 
 @kernel
@@ -74,7 +74,7 @@ def prior_squares(beta: Floats, psi: Floats, M: Floats, prior: ClusterPrior) -> 
     return (
         trace_form(prior.Sigma_scale, M)
         + trace_form(prior.beta_precision, M @ off.T)
-        + dot(u * u, psi_precision(prior))
+        + dot(u * u, psi_precision(prior.psi_variance))
     )
 
 

@@ -81,7 +81,7 @@ def add_prior(G: Floats, beta: Floats, prior: ClusterPrior) -> None:
     rows = prior_rows(beta, prior)
     G0 = rows[:-1].T @ prior.beta_precision @ rows[:-1]
     add_block(G0, len(rows), len(rows), prior.Sigma_scale)
-    for j, weight in enumerate(psi_precision(prior)):
+    for j, weight in enumerate(psi_precision(prior.psi_variance)):
         add_block(G[j], 0, 0, G0)
         add_outer(G[j], weight, rows[-1], rows[-1])
 

@@ -38,7 +38,7 @@ def _draw_change(
     (J, n, width), q, M = U_r.shape, X.shape[1], inverse_root(Sigma)
     white = (M @ U_r.reshape(J, n * width)).reshape(J, n, width)
     B0, S = prior_rows(beta, prior)[:, q:].copy(), np.zeros((width, width))
-    for j, weight in enumerate(psi_precision(prior)):
+    for j, weight in enumerate(psi_precision(prior.psi_variance)):
         rows, imagined = np.zeros((n, q + width)), np.eye(q, q + width)
         add_block(rows, 0, 0, X)
         add_block(rows, 0, q, white[j])

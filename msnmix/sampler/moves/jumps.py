@@ -70,6 +70,7 @@ def log_jump(x: Floats, jumps: Jumps) -> float:
     broad = math.log(_BROAD) + J * (math.log(J) - dot(x, x)) / 2
     top = max(weight - squares.min() / 2, broad)
     total = math.exp(broad - top)
-    for term in weight - top - squares / 2:
+    for square in squares:
+        term = weight - square / 2 - top
         total += math.exp(term) if term > -35 else 0.0  # the rest is lost in rounding
     return top + math.log(total)
