@@ -53,8 +53,8 @@ website:
           - nbs/sampler/gibbs/expansion.ipynb
       - section: "Moves that make it faster"
         contents:
-          - nbs/sampler/moves/jumps.ipynb
           - nbs/sampler/moves/skewness.ipynb
+          - nbs/sampler/moves/jumps.ipynb
           - nbs/sampler/moves/newton.ipynb
           - nbs/sampler/moves/boundary.ipynb
           - nbs/sampler/moves/newton_membership.ipynb

@@ -4,6 +4,7 @@ The title and the order of the chapters come from `_quarto.yml`. With --changed,
 whose source is the same as in the last build are not run again.
 """
 
+import re
 import shutil
 import subprocess
 import sys
@@ -62,6 +63,11 @@ def prepare(path: Path) -> None:
     if target.exists() and target.stat().st_mtime > path.stat().st_mtime:
         return
     notebook = nbformat.read(path, as_version=4)
+    prose = "".join(c.source for c in notebook.cells if c.cell_type == "markdown")
+    for formula in re.findall(r"\$\$(.*?)\$\$", prose, re.S):
+        # MathJax refuses this, but only once the page is in a browser.
+        if "\\tag" in formula and "\\\\" in formula:
+            raise ValueError(f"{path}: a formula with a line break cannot have a \\tag")
     for cell in (cell for cell in notebook.cells if cell.cell_type == "code"):
         lines = cell.source.splitlines()
         names = [line[2:].split()[0].rstrip(":") for line in lines if line[:2] == "#|"]

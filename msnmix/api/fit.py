@@ -118,15 +118,16 @@ def fit(
     DataWarning
         If something in the data deserves a look.
     """
-    options = {k: v for k, v in locals().items() if k not in ("data", "formula")}
+    options = dict(locals())
+    del options["data"], options["formula"]
     design, settings, resources = sort_options(options)
     with noting() as notes:
         frame = as_frame(data, subject)
         study = build_study(frame, formula, **design)
         given = choose_prior(study, settings, prior)
     posterior, record = run_chains(given, settings, resources)
-    call = spell_design(data, formula, design, study)
-    return announce(wrap(given, posterior, record, notes, call))
+    opening = spell_design(data, formula, design, study)
+    return announce(wrap(given, posterior, record, notes, opening))
 
 # %% ../../nbs/api/fit.ipynb #2f1255ad
 def wrap(
@@ -134,10 +135,10 @@ def wrap(
     posterior: xr.Dataset,
     record: Record,
     notes: list[str],
-    call: str,
+    opening: str,
 ) -> Fit:
-    """A fit that also holds the notes on its data, and the call that begins so."""
-    call = spell_call(call, record.settings, given.wishes)
+    """A fit that also holds the notes on its data, and the call that repeats it."""
+    call = spell_call(opening, record.settings, given.wishes)
     return Fit(given.study, posterior, replace(record, notes=notes, call=call))
 
 

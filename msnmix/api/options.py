@@ -33,7 +33,7 @@ def sort_options(
 
 # %% ../../nbs/api/options.ipynb #7e0efa26
 def spell_design(data: Any, formula: str, design: dict[str, Any], study: Study) -> str:
-    """The beginning of a call of `fit`, as far as it describes the data."""
+    """The opening of a call of `fit`, as far as it describes the data."""
     if design.get("visits") is not None:
         design = design | {"visits": study.table.visits.tolist()}
     shown = [
@@ -45,9 +45,9 @@ def spell_design(data: Any, formula: str, design: dict[str, Any], study: Study) 
     return ", ".join([f"fit({name}", repr(formula), *shown])
 
 
-def spell_call(beginning: str, settings: dict[str, Any], prior: Any) -> str:
+def spell_call(opening: str, settings: dict[str, Any], prior: Any) -> str:
     """The whole call."""
     usual = vars(Settings(rng=0)) | {"rng": None}
     changed = [f"{k}={v!r}" for k, v in settings.items() if v != usual[k]]
     changed += ["prior=prior"] * (prior is not None)
-    return f"msnmix.{beginning}, {', '.join(changed)})"
+    return f"msnmix.{opening}, {', '.join(changed)})"

@@ -83,12 +83,12 @@ def _grid(
 
 
 def _candidate(
-    given: SamplerInput, settings: Settings, notes: list[str], call: str
+    given: SamplerInput, settings: Settings, notes: list[str], opening: str
 ) -> tuple[Fit, dict[str, Any]]:
     posterior, record = run_chains(given, settings, Resources(progress=False, cores=1))
     if record.interrupted:
         raise KeyboardInterrupt
-    fit = wrap(given, posterior, record, notes, call)
+    fit = wrap(given, posterior, record, notes, opening)
     return fit, assess(fit)
 
 # %% ../../nbs/api/select.ipynb #02f71da1
@@ -113,13 +113,13 @@ def select(
         raise DataError("A checkpoint holds one fit, so select cannot use one.")
     with noting() as notes:
         study = build_study(as_frame(data, design.get("subject")), formula, **design)
-    call = spell_design(data, formula, design, study)
+    opening = spell_design(data, formula, design, study)
     for key, settings in grid.items():
         with noting() as own:
             given = choose_prior(study, settings, options.get("prior"))
         with announcing(resources.progress), explaining_singularity():
             rehearse(given.data, SAMPLERS[settings.sampler], given.priors)
-        tasks[key] = given, settings, notes + own, call
+        tasks[key] = given, settings, notes + own, opening
     with (
         workers(resources.executor, resources.cores, len(grid)) as pool,
         progress_bar(sum(K for _, K in grid), resources.progress) as bar,

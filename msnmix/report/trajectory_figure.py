@@ -51,16 +51,9 @@ def plot_trajectories(
         draws = fit.best_chains["trajectory"][:, :, k].to_numpy().reshape(-1, len(x))
         share = float(fit.best_chains["share"][:, :, k].mean())
         band = np.quantile(draws, tails, axis=0)
+        ax.fill_between(x, *band, color="white", alpha=0.8, zorder=3)
         shade = look(k)["color"], 0.35
         ax.fill_between(x, *band, facecolor=shade, edgecolor="0.2", lw=0.6, zorder=3)
-        ax.fill_between(
-            x,
-            *band,
-            facecolor=(look(k)["color"], 0.35),
-            edgecolor="0.2",
-            linewidth=0.6,
-            zorder=3,
-        )
         ax.plot(x, draws.mean(axis=0), color="white", linewidth=3.2, zorder=4)
         label = f"Cluster {plain(name)} ({share:.0%})"
         ax.plot(

@@ -41,13 +41,13 @@ def draw_regression(
 ) -> tuple[Floats, Floats]:
     """B* and Σ, from each visit's Gram matrix, χ² draw and row of normal draws."""
     J, q = len(G), G.shape[1] - len(G)
-    a, N, tau = np.empty((J, q)), np.eye(J), np.empty(J)
+    a, Gamma, tau = np.empty((J, q)), np.eye(J), np.empty(J)
     for j in range(J):
         G_j = G[j, : q + j + 1, : q + j + 1].copy()
         b, tau[j] = draw_visit(G_j, chi_square[j], noise[j])
-        a[j], N[j, :j] = b[:q], -b[q:]
-    N_inverse = invert_lower(N)
-    return a.T @ N_inverse.T, from_cholesky(N_inverse * tau)  # equation (2)
+        a[j], Gamma[j, :j] = b[:q], -b[q:]
+    inverse = invert_lower(Gamma)
+    return a.T @ inverse.T, from_cholesky(inverse * tau)  # equation (2)
 
 # %% ../../../nbs/sampler/gibbs/regression.ipynb #7af0feae
 @kernel

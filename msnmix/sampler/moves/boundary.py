@@ -26,18 +26,18 @@ def _expand(
     X: Floats,
     s: Floats,
     kappa: Floats,
-    w: Floats,
+    c: Floats,
     mean: Floats,
     P: Floats,
 ) -> Quadratic:
     """The log posterior at ε. `s` holds √d times the slant."""
     a = X @ epsilon
-    zeta = s - w * kappa * a
+    zeta = s - c * kappa * a
     log_tail = log_Phis(zeta)
     lam = np.exp(-(zeta * zeta + LOG_2PI) / 2 - log_tail)
     bend = np.minimum(np.maximum(lam * (zeta + lam), 0.0), 1.0)  # despite rounding
-    value = (w * a * (s + zeta) / 2 + log_tail).sum()
-    first, second = w * (zeta - kappa * lam), w * w * kappa * (1 + kappa * bend)
+    value = (c * a * (s + zeta) / 2 + log_tail).sum()
+    first, second = c * (zeta - kappa * lam), c * c * kappa * (1 + kappa * bend)
     return with_normal_prior((value, first @ X, gram(X, second)), epsilon, mean, P)
 
 # %% ../../../nbs/sampler/moves/boundary.ipynb #ca5cf582
@@ -57,8 +57,8 @@ def _shift(
         return
     mean = times(prior.beta_mean - beta, times(M.T, u)) / strength
     X, slant, kappa, d = X[members], own.slant[members], own.kappa[members], d[members]
-    s, w = np.sqrt(d) * slant, np.sqrt(d / (1 + kappa))
-    fixed = X, s, kappa, w, mean, strength * prior.beta_precision
+    s, c = np.sqrt(d) * slant, np.sqrt(d / (1 + kappa))
+    fixed = X, s, kappa, c, mean, strength * prior.beta_precision
     epsilon = newton_move(_expand, np.zeros(len(beta)), fixed, noise, uniform)
     add_outer(beta, 1.0, epsilon, psi)
     own.slant[members] = slant - kappa * (X @ epsilon) / np.sqrt(1 + kappa)

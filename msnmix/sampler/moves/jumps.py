@@ -29,7 +29,7 @@ MEMORY, _WIDTH, _BROAD = 128, 0.45, 0.3
 
 @inlined
 def remember(memory: Floats, point: Floats, tuned: int) -> None:
-    """Overwrite the oldest point, in every fourth sweep of the warm-up."""
+    """During warm-up, store the point. Every fourth sweep moves on to the oldest place."""
     if tuned:
         memory[tuned // 4 % MEMORY] = point
 

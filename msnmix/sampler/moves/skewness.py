@@ -89,7 +89,7 @@ def _log_likelihood(g: Floats, m: Floats, b: float, members: WhitenedMembers) ->
     fixed = g @ F
     for i in range(len(end)):
         e = np.uint64(end[i])
-        along = fixed[i] + root[i] * drift[e]  # √d g'r̃
+        along = fixed[i] + root[i] * drift[e]  # √d g'r
         total += gain[e] * along**2 + log_Phi(slope[e] * along)
     return total
 
