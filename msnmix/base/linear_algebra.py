@@ -87,13 +87,16 @@ def gram(X: Floats, weights: Floats) -> Floats:
 def grams(X: Floats, weights: Floats, group: Ints, groups: int) -> Floats:
     """The `gram` of each group of rows, in one pass."""
     G = np.zeros((groups, X.shape[1], X.shape[1]))
-    for i, g in enumerate(group):
+    for i in range(len(X)):
+        g = np.uint64(group[i])  # an unsigned index needs no check of its sign
         for a in range(X.shape[1]):
             weighted = weights[i] * X[i, a]
             for b in range(a + 1):
                 G[g, a, b] += weighted * X[i, b]
-    for g, a, b in np.ndindex(G.shape):
-        G[g, a, b] = G[g, max(a, b), min(a, b)]
+    for each in G:
+        for a in range(len(each)):
+            for b in range(a):
+                each[b, a] = each[a, b]
     return G
 
 # %% ../../nbs/base/linear_algebra.ipynb #515c9605

@@ -34,7 +34,8 @@ def log_Phi(x: float) -> float:
     """The log of the standard normal distribution function, for any finite x."""
     if x > _LOW:
         position = (min(x, _HIGH) - _LOW) * _STEPS
-        row, f = np.uint32(position), position - int(position)
+        row = np.uint32(position)
+        f = position - row
         high = _TABLE[row, 0] * f + _TABLE[row, 1]
         middle = _TABLE[row, 2] * f + _TABLE[row, 3]
         return (high * (f * f) + middle) * (f * f) + _TABLE[row, 4] * f + _TABLE[row, 5]

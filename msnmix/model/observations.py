@@ -114,7 +114,7 @@ def _subtract_location(
 ) -> Floats:
     R = np.empty(Y.shape)
     for i in range(len(Y)):
-        k = z[i]
+        k = np.uint64(z[i])
         for j in range(Y.shape[1]):
             mu = 0.0
             for a in range(X.shape[1]):

@@ -92,13 +92,14 @@ def regress(data: Data, state: State, rng: np.random.Generator) -> None:
     R = residuals(state.Y, data, theta, state.z)
     rows = np.concatenate([data.X, state.t[:, None], R], axis=1)
     G, n = data_grams(rows, state.d, state.last, state.z, K, J)
-    chi_square = np.empty((K, J))
-    for (k, j), count in np.ndenumerate(n):  # j counts from 0 here
-        chi_square[k, j] = rng.chisquare(state.priors[k].Sigma_df + count - J + j + 1)
+    chi_square = [
+        [rng.chisquare(prior.Sigma_df + n_j - J + j) for j, n_j in enumerate(own, 1)]
+        for prior, own in zip(state.priors, n.tolist(), strict=True)
+    ]
     noise = rng.standard_normal(G.shape[:3])
     for k, prior in enumerate(state.priors):
         add_prior(G[k], theta.beta[k], prior)
-        B, theta.Sigma[k] = draw_regression(G[k], chi_square[k], noise[k])
+        B, theta.Sigma[k] = draw_regression(G[k], np.array(chi_square[k]), noise[k])
         theta.beta[k] += B[:-1]
         if prior.skewed:
             theta.psi[k] = B[-1]

@@ -53,44 +53,39 @@ def find_shift(data: Data) -> CommonShift:
 class WhitenedMembers(NamedTuple):
     """The members of one cluster who have some outcome."""
 
-    F: Floats  # (J, members) √d f, and zero after a member's last visit
-    root: Floats  # (members,) √d
+    F: Floats  # (2J, members) √d f above √d, and zero after a member's last visit
     end: Ints  # (members,) that visit, from 0
     ending: Floats  # (J,) how many end at each visit
-    weight: Floats  # (J,) the sum of d over those who reach each visit
-    pull: Floats  # (J,) the sum of d f
+    sums: Floats  # (2J,) of d f above those of d, over those who reach each visit
 
 
 @inlined
 def _whiten(R: Floats, d: Floats, last: Ints, M: Floats, m: Floats) -> WhitenedMembers:
-    F, root, ending = M @ R.T, np.sqrt(d), np.zeros(len(m))
-    weight, pull = np.empty(len(m)), np.empty(len(m))
-    for j in range(len(m)):
-        reached = root * (last > j)
-        F[j] = (F[j] - m[j]) * reached
-        weight[j], pull[j] = reached @ root, F[j] @ root
-        ending[j] = np.sum(last == j + 1)
-    return WhitenedMembers(F, root, last - 1, ending, weight, pull)
+    J, white, root = len(m), M @ R.T, np.sqrt(d)
+    F, ending = np.zeros((2 * J, len(d))), np.zeros(J)
+    for i in range(len(d)):
+        ending[last[i] - 1] += 1
+        for j in range(last[i]):
+            F[j, i], F[J + j, i] = root[i] * (white[j, i] - m[j]), root[i]
+    return WhitenedMembers(F, last - 1, ending, F @ root)
 
 
 @inlined
 def _log_likelihood(g: Floats, m: Floats, b: float, members: WhitenedMembers) -> float:
     """The sum of (2) over the members, up to a constant."""
-    F, root, end, ending, weight, pull = members
-    drift, gain, slope = np.empty(len(g)), np.empty(len(g)), np.empty(len(g))
-    G = gm = total = 0.0
-    for j in range(len(g)):  # as far as visit j
-        G, gm = G + g[j] * g[j], gm + g[j] * m[j]
+    (F, end, ending, sums), J = members, len(g)
+    both, gain, slope = np.empty(2 * J), np.empty(J), np.empty(J)
+    G = total = 0.0
+    for j in range(J):  # for a record that ends at visit j
+        G, both[j], both[J + j] = G + g[j] * g[j], g[j], g[j] * m[j]
         spread = 1 + (1 - b) * G
-        drift[j], gain[j] = gm, (1 - b) / (2 * spread)
-        slope[j] = 1 / math.sqrt((1 - b * G) * spread)
+        gain[j], slope[j] = (1 - b) / (2 * spread), 1 / math.sqrt((1 - b * G) * spread)
         total -= ending[j] * math.log(spread) / 2
-        total -= m[j] * (pull[j] + m[j] * weight[j] / 2)
-    fixed = g @ F
+        total -= m[j] * (sums[j] + m[j] * sums[J + j] / 2)
+    along = both @ F  # √d g'r
     for i in range(len(end)):
         e = np.uint64(end[i])
-        along = fixed[i] + root[i] * drift[e]  # √d g'r
-        total += gain[e] * along**2 + log_Phi(slope[e] * along)
+        total += gain[e] * along[i] ** 2 + log_Phi(slope[e] * along[i])
     return total
 
 # %% ../../../nbs/sampler/moves/skewness.ipynb #e3b8e372
