@@ -15,11 +15,7 @@ from numpy.typing import ArrayLike
 
 from ..base.array_types import Floats
 from ..base.compilation import helper, inlined, kernel
-from msnmix.base.linear_algebra import (
-    add_outer,
-    dot,
-    times,
-)
+from ..base.linear_algebra import add_outer, dot, times
 from .state import State
 
 # %% ../../nbs/sampler/random_walk.ipynb #ce5ac7b2

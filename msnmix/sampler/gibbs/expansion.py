@@ -14,11 +14,7 @@ import numpy as np
 
 from ...base.array_types import Floats
 from ...base.compilation import kernel
-from msnmix.base.linear_algebra import (
-    dot,
-    inverse_root,
-    times,
-)
+from ...base.linear_algebra import dot, inverse_root, times
 from ...model.cluster_prior import prior_squares
 from ...model.observations import Data
 from ..state import State

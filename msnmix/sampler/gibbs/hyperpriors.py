@@ -8,9 +8,7 @@ __all__ = ['update_Sigma_scale', 'update_psi_variance']
 # %% ../../../nbs/sampler/gibbs/hyperpriors.ipynb #89da6fd3
 import numpy as np
 
-from msnmix.base.linear_algebra import (
-    inverse_root,
-)
+from ...base.linear_algebra import inverse_root
 from ...model.observations import Data
 from ..state import State
 

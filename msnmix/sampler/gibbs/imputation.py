@@ -12,12 +12,7 @@ import numpy as np
 
 from ...base.array_types import Floats, Ints
 from ...base.compilation import kernel
-from msnmix.base.linear_algebra import (
-    cholesky,
-    dot,
-    solve_lower,
-    submatrix,
-)
+from ...base.linear_algebra import cholesky, dot, submatrix
 from ...model.observations import Data, locations
 from ...model.patterns import Patterns
 from ..state import State

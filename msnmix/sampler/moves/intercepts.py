@@ -12,9 +12,7 @@ import numpy as np
 
 from ...base.array_types import Bools, Floats
 from ...base.compilation import helper, kernel
-from msnmix.base.linear_algebra import (
-    quadratic_form,
-)
+from ...base.linear_algebra import quadratic_form
 from ...model.cluster_prior import ClusterPrior
 from ...model.missingness import log_marginal_attendance
 from ...model.observations import Data

@@ -9,8 +9,6 @@ __all__ = ['Quadratic', 'newton_move', 'with_normal_prior']
 from collections.abc import Callable
 from typing import Any
 
-import numpy as np
-
 from ...base.array_types import Floats
 from ...base.compilation import helper, inlined
 from msnmix.base.linear_algebra import (

@@ -12,11 +12,7 @@ import numpy as np
 
 from ...base.array_types import Bools, Floats
 from ...base.compilation import helper, kernel
-from msnmix.base.linear_algebra import (
-    add_block,
-    gram,
-    sum_logs,
-)
+from ...base.linear_algebra import add_block, gram, sum_logs
 from ...model.cluster_prior import ClusterPrior
 from ...model.observations import Data
 from ..gibbs.attendance import update_attendance
