@@ -34,7 +34,7 @@ def check() -> None:
     if differences:
         stale = sorted({str(path) for path, _ in differences})
         sys.exit(
-            f"Not what the notebooks export: {', '.join(stale)}. RunState `make export`."
+            f"Not what the notebooks export: {', '.join(stale)}. Run `make export`."
         )
     print("msnmix/ is what the notebooks export.")
 
