@@ -24,6 +24,7 @@ website:
           - nbs/model/skew_normal.ipynb
           - nbs/model/skew_t.ipynb
           - nbs/model/cluster_prior.ipynb
+          - nbs/model/ties.ipynb
           - nbs/model/tail_prior.ipynb
           - nbs/model/observations.ipynb
           - nbs/model/planned_visits.ipynb
@@ -31,6 +32,8 @@ website:
           - nbs/model/likelihood.ipynb
           - nbs/model/forward_sampling.ipynb
           - nbs/model/pilot.ipynb
+          - nbs/model/independent_prior.ipynb
+          - nbs/model/pooled.ipynb
           - nbs/model/default_prior.ipynb
       - section: "Markov chains"
         contents:
@@ -51,6 +54,7 @@ website:
           - nbs/sampler/gibbs/attendance.ipynb
           - nbs/sampler/gibbs/hyperpriors.ipynb
           - nbs/sampler/gibbs/expansion.ipynb
+          - nbs/sampler/gibbs/tying.ipynb
       - section: "Moves that make it faster"
         contents:
           - nbs/sampler/moves/skewness.ipynb
@@ -60,11 +64,19 @@ website:
           - nbs/sampler/moves/newton_membership.ipynb
           - nbs/sampler/moves/newton_attendance.ipynb
           - nbs/sampler/moves/intercepts.ipynb
+          - nbs/sampler/moves/unconstrained.ipynb
+          - nbs/sampler/moves/likelihood_slope.ipynb
+          - nbs/sampler/moves/prior_slope.ipynb
+          - nbs/sampler/moves/charts.ipynb
+          - nbs/sampler/moves/hamiltonian.ipynb
+          - nbs/sampler/moves/survey.ipynb
       - section: "The whole chain"
         contents:
           - nbs/sampler/sweep.ipynb
           - nbs/sampler/chain.ipynb
+          - nbs/sampler/partitions.ipynb
           - nbs/sampler/starts.ipynb
+          - nbs/sampler/warm_up.ipynb
           - nbs/sampler/joint_test.ipynb
       - section: "From draws to answers"
         contents:
@@ -74,9 +86,12 @@ website:
           - nbs/posterior/doubts.ipynb
           - nbs/posterior/criteria.ipynb
           - nbs/posterior/record.ipynb
+          - nbs/posterior/modes.ipynb
+          - nbs/posterior/cautions.ipynb
           - nbs/posterior/classification.ipynb
           - nbs/posterior/prediction.ipynb
           - nbs/posterior/predictive_checks.ipynb
+          - nbs/posterior/refits.ipynb
           - nbs/posterior/comparison.ipynb
           - nbs/posterior/storage.ipynb
       - section: "Clinical trials"
@@ -103,6 +118,7 @@ website:
           - nbs/guide/api.md
           - nbs/guide/format.md
           - nbs/guide/migrating.md
+          - nbs/guide/cohorts_study.ipynb
           - nbs/guide/validation.ipynb
           - nbs/guide/speed.ipynb
           - nbs/guide/departures.md
@@ -132,6 +148,8 @@ website:
           - nbs/data/identification.ipynb
           - nbs/data/coordinates.ipynb
           - nbs/data/user_prior.ipynb
+          - nbs/data/resolution.ipynb
+          - nbs/data/suitability.ipynb
       - section: "Appendix: report"
         contents:
           - nbs/report/printed.ipynb

@@ -44,7 +44,7 @@ def fit(
     membership: str = "~ 1",
     missingness: str | None = None,
     shared: str | None = None,
-    prior: Prior | Sequence[Prior] | None = None,
+    prior: Prior | Sequence[Prior] | str | None = None,
     missing_covariates: str = "refuse",
     chains: int = 4,
     warmup: int = 1000,
@@ -86,7 +86,8 @@ def fit(
         Terms with one coefficient for all visits, such as ``"~ site"``, or with the formula
         ``"y ~ 0"`` a smooth trajectory such as ``"~ bs(month, df=4)"``.
     prior
-        A `Prior` for all clusters, or a list with one for each.
+        A `Prior` for all clusters, or a list with one for each. ``"independent"`` names
+        defaults that do not tie the clusters together.
     missing_covariates
         ``"refuse"``, or ``"drop"`` to leave out and list the subjects who lack one.
     chains, warmup
@@ -114,7 +115,8 @@ def fit(
     Warns
     -----
     ConvergenceWarning
-        If the chains have not converged or disagree, or a cluster is all but empty.
+        If the chains have not converged, there are several modes, or the data do not bear
+        out a cluster.
     DataWarning
         If something in the data deserves a look.
     """
@@ -138,7 +140,7 @@ def wrap(
     opening: str,
 ) -> Fit:
     """A fit that also holds the notes on its data, and the call that repeats it."""
-    call = spell_call(opening, record.settings, given.wishes)
+    call = spell_call(opening, record.settings, record.wishes)
     return Fit(given.study, posterior, replace(record, notes=notes, call=call))
 
 

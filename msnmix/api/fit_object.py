@@ -8,7 +8,6 @@ __all__ = ['Fit', 'load']
 # %% ../../nbs/api/fit_object.ipynb #8640532c
 import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -23,9 +22,10 @@ from ..base.limits import check_count, check_memory
 from ..data.study import Study, build_like
 from ..data.user_prior import Prior
 from ..model.parameters import Parameters
-from ..posterior import classification, criteria, doubts, prediction, storage
+from ..posterior import classification, criteria, prediction, storage
 from ..posterior.criteria import Criterion, each_draw
-from ..posterior.diagnostics import diagnose, flatten, summarise
+from ..posterior.diagnostics import summarise
+from ..posterior.modes import one_mode
 from ..posterior.predictive_checks import predictive_check
 from ..posterior.record import Record
 from ..posterior.variables import to_parameters
@@ -68,16 +68,9 @@ class Fit:
         return list(self.record.dropped)
 
     @cached_property
-    def best_chains(self) -> xr.Dataset:
-        """:meta private: The chains that estimates use: all, unless they disagree."""
-        if "mode" not in self.posterior.coords:
-            return self.posterior
-        return self.posterior.isel(chain=self.posterior["mode"].to_numpy() == 1)
-
-    @cached_property
     def theta(self) -> Parameters:
-        """:meta private: Their draws, as the model's arrays."""
-        return to_parameters(self.study, self.best_chains)
+        """:meta private: The draws, as the model's arrays."""
+        return to_parameters(self.study, self.posterior)
 
     @cached_property
     def _probabilities(self) -> pd.DataFrame:
@@ -107,9 +100,7 @@ class Fit:
         for name in names:
             if name not in known:
                 raise DataError(f"This fit has no {name!r}. {suggestion(name, known)}")
-        return summarise(
-            self.posterior[names], self.best_chains[names], check_level(level)
-        )
+        return summarise(self.posterior[names], check_level(level))
 
     def _log_likelihoods(self) -> Iterator[Floats]:
         return (ell for _, ell in each_draw(self.study.data, self.theta))
@@ -120,8 +111,9 @@ class Fit:
         coords = {dim: self.posterior[dim].to_numpy() for dim in ("chain", "draw")}
         shape = (len(coords["chain"]), len(coords["draw"]), len(subjects))
         check_memory(float(np.prod(shape)), "The criteria do not need this array.")
-        theta = to_parameters(self.study, self.posterior)
-        values = criteria.log_likelihood_table(self.study.data, theta).reshape(shape)
+        values = criteria.log_likelihood_table(self.study.data, self.theta).reshape(
+            shape
+        )
         coords["subject"] = subjects.to_numpy()
         return xr.DataArray(values, coords, list(coords), "log_likelihood")
 
@@ -143,18 +135,26 @@ class Fit:
 
     @property
     def modes(self) -> list["Fit"]:
-        """A fit for each partition that the chains found, best first. Usually just this."""
+        """A fit for each way of dividing the subjects, likeliest first. Usually just this."""
         if "mode" not in self.posterior.coords:
             return [self]
-        fits = []
-        for mode, chains in self.posterior.groupby("mode"):
-            chains = chains.drop_vars("mode")
-            table = diagnose(*flatten(chains))
-            slow = doubts.unconverged(table, chains.sizes["draw"], False)
-            said = [f"This is mode {mode} of several that the chains found.", *slow]
-            record = replace(self.record, doubts=said, converged=not slow)
-            fits.append(Fit(self.study, chains, record))
-        return fits
+        weights = enumerate(self.mode_weights, 1)
+        return [Fit(self.study, *one_mode(self, m, weight)) for m, weight in weights]
+
+    @property
+    def mode_weights(self) -> Floats:
+        """The posterior probability of each of `modes`, if the fit has converged."""
+        mode = np.ravel(self.posterior.coords.get("mode", 1))
+        return np.bincount(mode)[1:] / len(mode)
+
+    def draw_labels(
+        self, m: int = 20, *, rng: int | np.random.Generator | None = None
+    ) -> pd.DataFrame:
+        """Each subject's cluster in m draws from the posterior, with a column for each draw.
+
+        Unlike `labels` they carry the uncertainty, that between the modes included.
+        """
+        return classification.draw_labels(self, check_count("m", m), as_generator(rng))
 
     @property
     def entropy(self) -> float:
@@ -168,7 +168,7 @@ class Fit:
 
     def odds_ratios(self, *, level: float = 0.95) -> pd.DataFrame:
         """The odds ratio of each membership term, against the reference cluster."""
-        return classification.odds_ratios(self.best_chains, check_level(level))
+        return classification.odds_ratios(self.posterior, check_level(level))
 
     def profile(self) -> pd.DataFrame:
         """Each cluster's mean covariates, and the share of each visit that it missed."""

@@ -45,9 +45,13 @@ def spell_design(data: Any, formula: str, design: dict[str, Any], study: Study) 
     return ", ".join([f"fit({name}", repr(formula), *shown])
 
 
-def spell_call(opening: str, settings: dict[str, Any], prior: Any) -> str:
+def spell_call(
+    opening: str, settings: dict[str, Any], wishes: list[dict[str, Any]]
+) -> str:
     """The whole call."""
     usual = vars(Settings(rng=0)) | {"rng": None}
     changed = [f"{k}={v!r}" for k, v in settings.items() if v != usual[k]]
-    changed += ["prior=prior"] * (prior is not None)
+    if any(wishes):
+        named = list(wishes[0]) == ["defaults"] and len(wishes) == 1
+        changed.append(f"prior={wishes[0]['defaults']!r}" if named else "prior=prior")
     return f"msnmix.{opening}, {', '.join(changed)})"

@@ -7,6 +7,7 @@ __all__ = ['Selection', 'select']
 
 # %% ../../nbs/api/select.ipynb #7b901c5a
 import os
+import textwrap
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any
@@ -16,17 +17,17 @@ import pandas as pd
 from .fit import announce, wrap
 from .fit_object import Fit
 from .options import sort_options, spell_design
-from ..base.errors import DataError, noting
+from ..base.errors import ConvergenceWarning, DataError, noting, warn
 from ..base.linear_algebra import explaining_singularity
 from ..data.study import build_study
-from ..posterior.comparison import assess, rank
+from ..posterior.comparison import assess, rank, reservations
 from ..readers.formats import as_frame
 from ..runner.progress import announcing, progress_bar
 from ..runner.rehearsal import rehearse
 from ..runner.run import run_chains
 from ..runner.sampler_input import SamplerInput, choose_prior
 from ..runner.settings import Resources, Settings
-from ..runner.workers import workers
+from ..runner.workers import one_thread, workers
 from ..sampler.sweep import SAMPLERS
 
 # %% ../../nbs/api/select.ipynb #a982965c
@@ -38,7 +39,8 @@ class Selection:
     ----------
     table
         A row for each model: its criteria, with differences from the lowest and their
-        standard errors; entropy; the smallest cluster's share; convergence; any flaw.
+        standard errors; how many subjects had a bad Pareto k, and how many were refitted for
+        LOO; entropy; the smallest cluster's share; convergence; any flaw.
     fits
         The fits, in the table's order, keyed by (family, clusters).
     """
@@ -49,19 +51,22 @@ class Selection:
     @property
     def best(self) -> Fit:
         """The model with the fewest clusters, then parameters, whose LOO is within two
-        standard errors (or 4) of the lowest. Empty or duplicate clusters never win."""
+        standard errors (or 4) of the lowest. Empty or duplicate clusters never win, and a
+        model that has not converged displaces a simpler one only by four standard errors."""
         if not self.table["best"].any():
             raise DataError("Every model has an empty or duplicate cluster. Try fewer.")
         return list(self.fits.values())[self.table["best"].argmax()]
 
     def __repr__(self) -> str:
         short = {"clusters": "K", "loo_diff": "diff", "loo_diff_se": "se"}
+        short["bad_pareto_k"] = "bad k"
         table = self.table.rename(columns=short)
         digits = {"loo": 1, "diff": 1, "se": 1, "bic": 1, "entropy": 2, "smallest": 2}
-        shown = table[["family", "K", *digits, "converged"]].round(digits)
+        shown = table[["family", "K", *digits, "bad k", "converged"]].round(digits)
         note = table["flaw"].str.replace(r" clusters?", "", regex=True)
         note = note.mask(table["best"], "best")
-        return shown.assign(note=note).to_string(index=False)
+        remarks = (textwrap.fill(remark, 80) for remark in reservations(self.table))
+        return "\n\n".join([shown.assign(note=note).to_string(index=False), *remarks])
 
 # %% ../../nbs/api/select.ipynb #a2d6ac8a
 def _grid(
@@ -89,7 +94,8 @@ def _candidate(
     if record.interrupted:
         raise KeyboardInterrupt
     fit = wrap(given, posterior, record, notes, opening)
-    return fit, assess(fit)
+    with one_thread():
+        return fit, assess(fit)
 
 # %% ../../nbs/api/select.ipynb #02f71da1
 def select(
@@ -104,7 +110,7 @@ def select(
     """Fit every combination of `clusters` and `family`, and compare them.
 
     Other arguments are those of `fit`. All models use the same seed. `max_draws` is lower
-    than there, since models with too many clusters seldom converge at any length.
+    than there, to save time on the models that will not win.
     """
     df = options.pop("df", None)
     design, usual, resources = sort_options(options | {"max_draws": max_draws})
@@ -119,7 +125,7 @@ def select(
             given = choose_prior(study, settings, options.get("prior"))
         with announcing(resources.progress), explaining_singularity():
             rehearse(given.data, SAMPLERS[settings.sampler], given.priors)
-        tasks[key] = given, settings, notes + own, opening
+        tasks[key] = given, settings, list(dict.fromkeys(notes + own)), opening
     with (
         workers(resources.executor, resources.cores, len(grid)) as pool,
         progress_bar(sum(K for _, K in grid), resources.progress) as bar,
@@ -135,4 +141,6 @@ def select(
         fit.record = replace(fit.record, compared=table.to_dict("records"))
         if best:
             announce(fit, "The best model: ")
+    for remark in reservations(table, repairs=False):
+        warn(remark, ConvergenceWarning)
     return Selection(table, fits)

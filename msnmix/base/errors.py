@@ -23,7 +23,7 @@ class DataWarning(UserWarning):
 
 
 class ConvergenceWarning(UserWarning):
-    """The draws may not represent the posterior, or a cluster is all but empty."""
+    """The draws may not represent the posterior, or the data may not bear out a cluster."""
 
 # %% ../../nbs/base/errors.ipynb #d5276248
 _NOTES: ContextVar[list[str] | None] = ContextVar("notes", default=None)

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['dot', 'add_outer', 'times', 'quadratic_form', 'trace_form', 'squared_distances', 'gram', 'grams', 'cholesky',
            'from_cholesky', 'sum_logs', 'log_det', 'solve_lower', 'solve_upper', 'invert_lower', 'inverse_root',
-           'submatrix', 'add_block', 'eliminate', 'draw_normal', 'explaining_singularity']
+           'invert', 'submatrix', 'add_block', 'eliminate', 'draw_normal', 'explaining_singularity']
 
 # %% ../../nbs/base/linear_algebra.ipynb #95462e43
 import math
@@ -181,6 +181,13 @@ def invert_lower(L: Floats) -> Floats:
 def inverse_root(A: Floats) -> Floats:
     """L⁻¹, where L L' = A."""
     return invert_lower(cholesky(A))
+
+
+@helper
+def invert(A: Floats) -> Floats:
+    """The inverse of a positive definite matrix."""
+    M = inverse_root(A)
+    return M.T @ M
 
 # %% ../../nbs/base/linear_algebra.ipynb #541999a6
 @helper

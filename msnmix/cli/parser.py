@@ -98,6 +98,11 @@ def _add_model(parser: Any, grid: bool) -> None:
     add("--membership", "what predicts a subject's cluster", "'~ X'")
     add("--missingness", "what predicts a missed visit", "'~ X'")
     add("--shared", "terms with one coefficient for all visits", "'~ X'")
+    add(
+        "--prior",
+        "whether clusters learn from each other (default: tied)",
+        choices=["tied", "independent"],
+    )
     add = _adder(parser, "sampling")
     add("--seed", "the same seed gives the same result", "N", type=int, dest="rng")
     add("--chains", "(default: 4)", "N", type=int)

@@ -45,6 +45,11 @@ class ClusterPrior(NamedTuple):
     sd_scale: Floats = np.empty(0)  # (J,) if V₀ is random, for Huang and Wand's prior
     psi_df: float = math.inf  # finite if h is random, for the heavy-tailed prior
     psi_scale: float = 1.0
+    beta_centre: Floats = np.empty((0, 0))  # B̄ (p, J), if B₀ is random
+    beta_spread: Floats = np.empty((0, 0))  # S (J, J), likewise
+    typical_scale: Floats = np.empty((0, 0))  # T (J, J), if V₀ is tied
+    rounding: Floats = np.empty(0)  # the diagonal of F (J,), likewise
+    volume: float = 1.0  # c
 
     @property
     def skewed(self) -> bool:

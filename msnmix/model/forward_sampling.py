@@ -16,10 +16,10 @@ from .cluster_prior import ClusterPrior, draw_centred
 from .observations import Data, blank_parameters, locations
 from .parameters import Parameters
 from .tail_prior import draw_nu
+from .ties import draw_ties
 
 # %% ../../nbs/model/forward_sampling.ipynb #5345de5e
-def draw_hyperparameters(prior: ClusterPrior, rng: np.random.Generator) -> ClusterPrior:
-    """The prior with a fresh V₀ and h, where those are random."""
+def _draw_own(prior: ClusterPrior, rng: np.random.Generator) -> ClusterPrior:
     J = len(prior.psi_mean)
     if len(prior.sd_scale):
         v = (prior.Sigma_df - J + 1) * prior.sd_scale**2 * rng.chisquare(1, J)
@@ -30,10 +30,17 @@ def draw_hyperparameters(prior: ClusterPrior, rng: np.random.Generator) -> Clust
     return prior
 
 
+def draw_hyperparameters(
+    priors: list[ClusterPrior], rng: np.random.Generator
+) -> list[ClusterPrior]:
+    """The priors with a fresh B₀, V₀ and h, where those are random."""
+    return [_draw_own(prior, rng) for prior in draw_ties(priors, rng)]
+
+
 def draw_prior(
     data: Data, priors: list[ClusterPrior], rng: np.random.Generator
 ) -> Parameters:
-    """One draw of all parameters, given each cluster's V₀ and h."""
+    """One draw of all parameters, given each cluster's B₀, V₀ and h."""
     theta = blank_parameters(data, len(priors))
     for k, prior in enumerate(priors):
         data.outcome_model.draw_prior(theta, k, prior, rng)
@@ -51,6 +58,8 @@ class Simulated(NamedTuple):
     Y: Floats  # (n, J), complete
     z: Ints  # (n,)
     v: Floats  # (n,)
+    t: Floats  # (n,)
+    d: Floats  # (n,)
     missed: Bools  # (n, J) from the model of missed visits, or else as in the data
 
 
@@ -69,4 +78,4 @@ def draw_data(data: Data, theta: Parameters, rng: np.random.Generator) -> Simula
     if data.Q.size:
         eta = np.einsum("ija,ia->ij", data.Q, theta.gamma[z])
         missed = rng.logistic(size=(n, J)) < eta + (theta.sigma[z] * v)[:, None]
-    return Simulated(Y, z, v, missed)
+    return Simulated(Y, z, v, t[:, 0] / np.sqrt(d), d, missed)

@@ -127,7 +127,8 @@ def all_criteria(
     if (bad := ~(k <= 0.7)).any():
         warn(
             f"LOO is unreliable for {bad.sum()} subject(s) with Pareto k above 0.7: "
-            f"{listing(subjects[bad])}. Try a family with heavy tails, or fewer clusters.",
+            f"{listing(subjects[bad])}. msnmix.compare({{'model': fit}}) repairs it by "
+            "refitting without them. If they are outliers, try family='skew-t'.",
             ConvergenceWarning,
         )
     fit, mean, variance = np.concatenate(sums, axis=1)

@@ -88,10 +88,8 @@ def describe(x: Floats, level: float = 0.95) -> dict[str, Floats]:
     return {"mean": x.mean(-1), "sd": x.std(-1), "lower": lower, "upper": upper}
 
 
-def summarise(
-    posterior: xr.Dataset, best: xr.Dataset, level: float = 0.95
-) -> pd.DataFrame:
-    """A row for every scalar: estimates from the `best` chains, diagnostics from all."""
+def summarise(posterior: xr.Dataset, level: float = 0.95) -> pd.DataFrame:
+    """A row for every scalar, with its estimates and diagnostics."""
     names, x = flatten(posterior)
-    table = pd.DataFrame(describe(flatten(best)[1].reshape(len(x), -1), level), names)
+    table = pd.DataFrame(describe(x.reshape(len(x), -1), level), names)
     return table.join(diagnose(names, x, geweke=True))

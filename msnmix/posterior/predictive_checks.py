@@ -41,7 +41,7 @@ def from_prior(
 ) -> xr.Dataset:
     """Draws of the parameters from their prior, with a replicate for each."""
     data = coordinates.standardise(study.data)
-    hyper = ([draw_hyperparameters(p, rng) for p in priors] for _ in range(draws))
+    hyper = (draw_hyperparameters(priors, rng) for _ in range(draws))
     each = [draw_prior(data, drawn, rng) for drawn in hyper]
     theta = coordinates.restore(Parameters(*map(np.array, zip(*each, strict=True))))
     replicates = replicate(study, theta, rng)

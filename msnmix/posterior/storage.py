@@ -46,7 +46,7 @@ def atomically(path: str | os.PathLike[str]) -> Iterator[Path]:
         temporary.unlink(missing_ok=True)
 
 # %% ../../nbs/posterior/storage.ipynb #cdc6062c
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 
 def plain(value: Any) -> Any:
@@ -103,6 +103,12 @@ def save(fit: FitLike, path: str | os.PathLike[str]) -> None:
         stored.to_netcdf(temporary, engine="scipy", format="NETCDF3_64BIT")
 
 # %% ../../nbs/posterior/storage.ipynb #33769bc1
+_POOLED = (
+    "Estimates use the first;",
+    "Estimates pool all chains, whose numbers do not weigh the modes;",
+)
+
+
 def _study(stored: xr.Dataset, about: dict[str, Any]) -> Study:
     covariates = {}
     for c, entry in enumerate(about["covariates"]):
@@ -135,14 +141,18 @@ def _read(path: Path) -> tuple[Study, xr.Dataset, Record]:
     if not labels["term"]:
         dims = ("chain", "draw", "cluster", "term", "visit")
         posterior["beta"] = dims, np.empty([len(labels[dim]) for dim in dims])
+    record = about["record"]
     if "mode" in labels:
-        labels["mode"] = ("chain", labels["mode"])
+        if stored.attrs["msnmix_format"] == 1:  # which had one mode for each chain
+            labels["mode"] = np.outer(labels["mode"], np.ones(len(labels["draw"]), int))
+            record["doubts"] = [said.replace(*_POOLED) for said in record["doubts"]]
+        labels["mode"] = ("chain", "draw"), labels["mode"]
     posterior = posterior[[name for name in DIMENSIONS if name in posterior]]
     posterior = posterior.assign_coords(labels)
     for dim, names in labels_of(study).items():
         if dim in labels and len(names) != len(labels[dim]):
             raise ValueError("its formulas do not give its terms")
-    return study, posterior, Record(**about["record"])
+    return study, posterior, Record(**record)
 
 
 def load(path: str | os.PathLike[str]) -> tuple[Study, xr.Dataset, Record]:

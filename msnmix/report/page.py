@@ -104,7 +104,7 @@ def _conclusions(fit: FitLike) -> Iterator[str]:
         unsure = "overlap, so many labels are uncertain"
         sure = "are well separated" if entropy >= 0.8 else unsure
         yield f"The entropy is {entropy:.2f}: the clusters {sure}."
-        odds = classification.odds_ratios(fit.best_chains, 0.95)
+        odds = classification.odds_ratios(fit.posterior, 0.95)
         for row in odds.reset_index().itertuples():
             if not row.lower <= 1 <= row.upper:
                 yield (
@@ -136,6 +136,8 @@ def _checklist(fit: FitLike) -> pd.DataFrame:
         "Trajectory": free if study.X.names else "given by the shared terms",
         "Covariates of membership": membership or "none",
         "Starts": f"{starts} random starts; the best {settings['chains']} became chains",
+        "Modes": ", ".join(f"{weight:.0%}" for weight in fit.mode_weights)
+        + " of the draws",
         "Sampling": f"{settings['warmup']} warm-up and {sizes['draw']} kept draws a chain",
         "Models compared": f"{compared}, above" if compared else "this one only",
         "Class sizes": "; ".join(f"cluster {name}: {size}" for name, size in classes),
@@ -156,13 +158,22 @@ def _body(
     yield _tag("h2", "Trajectories") + images["trajectories"]
     yield _tag("p", "Mean outcome at each visit, at the study's average covariates:")
     yield _table(cluster_table(fit))
+    if len(fit.mode_weights) > 1:
+        yield _tag("h2", "Modes") + _tag(
+            "p", "The rest of this page averages over these:"
+        )
+        for number, (mode, weight) in enumerate(
+            zip(fit.modes, fit.mode_weights, strict=True), 1
+        ):
+            yield _tag("h3", f"Mode {number}, with {weight:.0%} of the draws")
+            yield _table(cluster_table(mode))
     if fit.posterior.sizes["cluster"] > 1:
         yield _tag("h2", "Membership")
         shares = classification.mean_shares(fit)
         quality = classification.classification(fit.probabilities, shares)
         yield _table(quality.reset_index())
         if "membership" in images:
-            odds = classification.odds_ratios(fit.best_chains, 0.95)
+            odds = classification.odds_ratios(fit.posterior, 0.95)
             yield _table(odds.reset_index()) + images["membership"]
     yield _tag("h2", "Covariates and missed visits")
     profile = classification.profile(fit).add_prefix("cluster ")

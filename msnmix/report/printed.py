@@ -17,7 +17,7 @@ from ..posterior.record import FitLike
 # %% ../../nbs/report/printed.ipynb #8d6752f2
 def cluster_table(fit: FitLike) -> pd.DataFrame:
     """Each cluster's share, its number of likeliest members, and its trajectory."""
-    mean = fit.best_chains[["share", "trajectory"]].mean(["chain", "draw"])
+    mean = fit.posterior[["share", "trajectory"]].mean(["chain", "draw"])
     course = mean["trajectory"].to_pandas()
     spread = np.sqrt(np.einsum("...jj", fit.theta.Sigma).min() / course.shape[1])
     decimals = int(np.clip(2 - np.floor(np.log10(spread)), 0, 12))

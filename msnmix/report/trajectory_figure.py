@@ -48,8 +48,8 @@ def plot_trajectories(
     _draw_subjects(ax, x, table.Y[rows], [look(k)["color"] for k in likeliest])
     tails = [(1 - check_level(level)) / 2, (1 + level) / 2]
     for k, name in enumerate(fit.posterior["cluster"].to_numpy()):
-        draws = fit.best_chains["trajectory"][:, :, k].to_numpy().reshape(-1, len(x))
-        share = float(fit.best_chains["share"][:, :, k].mean())
+        draws = fit.posterior["trajectory"][:, :, k].to_numpy().reshape(-1, len(x))
+        share = float(fit.posterior["share"][:, :, k].mean())
         band = np.quantile(draws, tails, axis=0)
         ax.fill_between(x, *band, color="white", alpha=0.8, zorder=3)
         shade = look(k)["color"], 0.35

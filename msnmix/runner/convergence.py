@@ -13,13 +13,13 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ..base.array_types import Floats, Ints
+from ..base.array_types import Ints
 from ..model.cluster_prior import exchangeable
-from ..model.likelihood import score_draws
 from ..posterior import doubts
 from ..posterior.diagnostics import diagnose, flatten
+from ..posterior.modes import find_modes
 from ..posterior.relabelling import permute, relabel
-from ..posterior.variables import spaced, to_dataset, trajectories
+from ..posterior.variables import to_dataset, trajectories
 from .checkpoints import RunState
 from .sampler_input import SamplerInput
 from ..sampler.chain import Draws, gather
@@ -31,36 +31,31 @@ class Snapshot(NamedTuple):
     draws: Draws
     posterior: xr.Dataset
     table: pd.DataFrame  # of diagnostics
-    fits: Floats  # each chain's mean log-likelihood
-    mode: Ints  # each chain's, from 0
+    mode: Ints  # (chain, draw), from 0
 
 
 def take_snapshot(given: SamplerInput, run: RunState) -> Snapshot:
     """Label and diagnose the draws that all chains have reached."""
     chains, length = range(len(run.chains)), run.reached()
     draws = gather([run.draws(c).first(length) for c in chains], stack=True)
-    count = 1 + min(30, 10**6 // len(given.data.Y))
-    rows = [spaced(draws.theta.at(slice(c, c + 1)), count) for c in chains]
-    fits, priors = np.transpose(
-        [score_draws(given.data, given.priors, r) for r in rows]
-    )
     draws = draws._replace(theta=given.coordinates.restore(draws.theta))
-    if alike := exchangeable(given.priors):
-        draws = relabel(draws)
-    mode = doubts.find_modes(draws, fits + priors)
-    if alike:
-        level = trajectories(given.study, draws.theta)[mode == 0].mean(axis=(0, 1, 3))
-        draws = permute(draws, np.broadcast_to(np.argsort(level), draws.sizes.shape))
+    shape, named = draws.sizes.shape, not exchangeable(given.priors)
+    draws = draws if named else relabel(draws)
+    mode, order = find_modes(draws.z.reshape(-1, draws.z.shape[2]), shape[2], named)
+    draws = permute(draws, order.reshape(shape)) if mode.any() else draws
+    if not named:
+        level = trajectories(given.study, draws.theta).mean(axis=(0, 1, 3))
+        draws = permute(draws, np.broadcast_to(np.argsort(level), shape))
     posterior = to_dataset(given.study, draws.theta)
-    table = diagnose(*flatten(posterior))
-    unconverged = doubts.shortfall(table).max() > 1
-    return Snapshot(draws, posterior, table, fits, mode * unconverged)
+    return Snapshot(
+        draws, posterior, diagnose(*flatten(posterior)), mode.reshape(shape[:2])
+    )
 
 # %% ../../nbs/runner/convergence.ipynb #c53457a8
-def next_length(draws: int, table: pd.DataFrame, cap: int, split: bool = False) -> int:
+def next_length(draws: int, table: pd.DataFrame, cap: int) -> int:
     """How long the chains should become; `draws` if they are done."""
     need = doubts.shortfall(table).max()
-    if not need > 1:
+    if not need > 1 or (draws >= 4000 and need * draws > 4 * cap):
         return draws
     wanted = 100 * math.ceil(draws * min(max(1.2 * need, 1.5), 2) / 100)
-    return min(wanted, max(min(cap, 4000) if split else cap, draws))
+    return min(wanted, max(cap, draws))

@@ -18,21 +18,26 @@ import numpy as np
 import xarray as xr
 
 from ..base.linear_algebra import explaining_singularity
+from ..data.resolution import listed
 from ..data.user_prior import in_user_units
 from ..model.cluster_prior import exchangeable
-from ..posterior import doubts
+from ..posterior import cautions, doubts
+from ..posterior.modes import describe_modes
 from ..posterior.record import Record
+from ..posterior.relabelling import belief_of
 from ..posterior.storage import plain
-from .checkpoints import RunState, fingerprint, load_run, save_run
+from .checkpoints import RunState, fingerprints, load_run, save_run
 from .convergence import Snapshot, next_length, take_snapshot
 from .progress import announcing, progress_bar
 from .rehearsal import rehearse
-from .sampler_input import SamplerInput
+from .sampler_input import SamplerInput, made_independent
 from .scheduling import advance_chains
 from .settings import Resources, Settings, draw_cap
 from .workers import InProcess, each, one_thread, shielded, workers
+from ..sampler.chain import advance, witnesses
 from ..sampler.starts import race_rounds, start_chains
-from ..sampler.sweep import SAMPLERS
+from ..sampler.sweep import SAMPLERS, SweepOptions
+from ..sampler.warm_up import next_survey, regroup, with_trails
 
 # %% ../../nbs/runner/run.ipynb #a38068b9
 def _converge(
@@ -52,29 +57,43 @@ def _converge(
         with announcing(resources.progress):
             local = resources.executor is None and not isinstance(pool, InProcess)
             rehearse(data, plan, priors, pool if local else None)
-        total = count * (settings.warmup + run.target)
-        with progress_bar(total, resources.progress) as bar:
+        with progress_bar(
+            count * (settings.warmup + run.target), resources.progress
+        ) as bar:
             if not run.chains:
-                rng = np.random.default_rng(run.seed)
-                spread = partial(each, pool, shielded)
-                chains = start_chains(data, plan, priors, count, rng, spread)
+                rng, spread = (
+                    np.random.default_rng(run.seed),
+                    partial(each, pool, shielded),
+                )
+                scouts = start_chains(
+                    data, plan, priors, count, rng, spread, scouts=True
+                )
+                chains = with_trails(data, plan, scouts, settings.warmup, count)
                 run.pieces, run.chains = [[] for _ in chains], chains
-            for c, chain in enumerate(run.chains):
-                bar.total -= chain.tuned - racing + run.kept(c)
 
             def report(sweeps: int) -> None:
                 bar.update(sweeps)
                 save(False)
 
             while True:
+                bar.total = bar.n + run.remaining(tuning)
                 advance_chains(run, data, plan, tuning, pool, report)
+                if next_survey(run.chains[0]):
+                    with announcing(resources.progress):
+                        shielded(_survey, given, plan, run, count)
+                    continue
                 seen = take_snapshot(given, run)
-                target = next_length(run.target, seen.table, cap, bool(seen.mode.any()))
-                if target == run.target:
+                if (target := next_length(run.target, seen.table, cap)) == run.target:
                     return seen
-                bar.total += count * (target - run.target)
                 bar.set_description("Not converged yet")
                 run.target = target
+
+
+def _survey(given: SamplerInput, plan: SweepOptions, run: RunState, count: int) -> None:
+    chains = regroup(given.data, given.priors, run.chains, count)
+    if "chart L" in chains[0].proposals:  # compiles its moves here, not in every worker
+        advance(given.data, plan, chains[0], 1, keep=False)
+    run.pieces, run.chains = [[] for _ in chains], chains
 
 # %% ../../nbs/runner/run.ipynb #ea93043a
 def _resume(
@@ -84,15 +103,15 @@ def _resume(
     run = RunState(settings.rng, settings.first_draws)
     if path is None:
         return run, lambda now: None
-    path, mark = Path(path).expanduser(), fingerprint(given, settings)
-    run = load_run(path, mark, settings.rng if settings.seeded else None) or run
+    path, marks = Path(path).expanduser(), fingerprints(given, settings)
+    run = load_run(path, marks, settings.rng if settings.seeded else None) or run
     due = time.monotonic() + 1
 
     def save(now: bool) -> None:
         nonlocal due
         if run.chains and (now or time.monotonic() > due):
             start = time.monotonic()
-            save_run(run, path, mark)
+            save_run(run, path, marks[-1])
             due = start + max(5, 10 * (time.monotonic() - start))
 
     return run, save
@@ -104,6 +123,7 @@ def run_chains(
     """The posterior of a study, and the record of how it was made."""
     with one_thread(), explaining_singularity():
         run, save = _resume(given, settings, resources.checkpoint)
+        given = made_independent(given, settings) if run.independent else given
         try:
             seen, interrupted = _converge(given, settings, resources, run, save), False
         except KeyboardInterrupt:
@@ -113,9 +133,31 @@ def run_chains(
         finally:
             save(True)
     if seen.mode.any():
-        seen.posterior.coords["mode"] = ("chain", seen.mode + 1)
+        seen.posterior.coords["mode"] = ("chain", "draw"), seen.mode + 1
     used = replace(settings, rng=run.seed)
     return seen.posterior, _record(given, used, seen, interrupted)
+
+
+def _about_clusters(given: SamplerInput, seen: Snapshot, converged: bool) -> list[str]:
+    """What there is to say of a mixture's clusters. The first cause found hides its effects."""
+    (*_, K), study = seen.draws.sizes.shape, given.study
+    z, rows = (
+        seen.draws.z.reshape(-1, seen.draws.z.shape[2]),
+        witnesses(len(study.data.Y)),
+    )
+    if K == 1:
+        return []
+    said = describe_modes(
+        z, seen.mode.ravel(), K, study.table.subjects[rows], converged
+    )
+    belief, sizes = belief_of(z, K), seen.draws.sizes
+    main = belief_of(z[seen.mode.ravel() == 0], K)  # the others can blur a duplicate
+    surplus = cautions.not_distinct(belief if cautions.duplicates(belief) else main)
+    if found := [*surplus, *doubts.empty_clusters(sizes)]:
+        return found + said
+    shares = seen.posterior["share"].mean(["chain", "draw"]).to_numpy()
+    said += cautions.leaning_on_prior(sizes.mean(axis=(0, 1)), shares, given.priors)
+    return [*said, *cautions.absent_levels(study, belief, rows)]
 
 
 def _record(
@@ -123,10 +165,9 @@ def _record(
 ) -> Record:
     length = seen.posterior.sizes["draw"]
     slow = doubts.unconverged(seen.table, length, chosen=settings.draws is not None)
-    said = doubts.different_partitions(seen.draws, seen.fits, seen.mode) + slow
+    said = slow + _about_clusters(given, seen, converged=not slow)
     if interrupted:
         said[:0] = [f"Interrupted. The first {length} draws of each chain were kept."]
-    sizes = seen.draws.sizes[seen.mode == 0]
     priors = given.priors[: 1 if exchangeable(given.priors) else None]
     libraries = ["msnmix", "numpy", "scipy", "numba", "polyagamma", "formulaic"]
     in_units = [
@@ -136,9 +177,10 @@ def _record(
         settings=asdict(settings),
         priors=plain(in_units),
         versions={name: importlib.metadata.version(name) for name in libraries},
-        doubts=said + doubts.empty_clusters(sizes),
+        doubts=said,
         dropped=list(given.study.dropped),
-        emptiness=doubts.emptiness(sizes).tolist(),
+        emptiness=doubts.emptiness(seen.draws.sizes).tolist(),
         converged=not slow,
         interrupted=interrupted,
+        wishes=plain(listed(given.wishes)),
     )

@@ -15,6 +15,7 @@ from .checkpoints import RunState
 from .workers import InProcess, shielded, uninterrupted
 from ..sampler.chain import timed_advance
 from ..sampler.sweep import SweepOptions
+from ..sampler.warm_up import next_survey
 
 # %% ../../nbs/runner/scheduling.ipynb #a4ac7134
 def advance_chains(
@@ -25,13 +26,18 @@ def advance_chains(
     executor: Executor,
     report: Callable[[int], object],
 ) -> None:
-    """Advance every chain to `tuning` sweeps of warm-up and `run.target` draws."""
+    """Advance every chain to `tuning` sweeps of warm-up and `run.target` draws.
+
+    If a survey is due before that, they stop there.
+    """
     seconds = 0.5 if isinstance(executor, InProcess) else 0.5 + data.Y.size / 5e5
     pending: dict[Future[Any], int] = {}
+    due = next_survey(run.chains[0])
+    tuning, target = (due, 0) if due else (tuning, run.target)
 
     def submit(c: int, length: int) -> None:
         left, keep = tuning - run.chains[c].tuned, run.chains[c].tuned >= tuning
-        sweeps = min(length, run.target - run.kept(c) if keep else left)
+        sweeps = min(length, target - run.kept(c) if keep else left)
         if sweeps > 0:
             task = data, plan, run.chains[c], sweeps, keep
             pending[executor.submit(shielded, timed_advance, *task)] = c

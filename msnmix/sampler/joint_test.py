@@ -28,7 +28,7 @@ def small_world(
     """Twelve subjects with three visits, and a firm prior for each cluster.
 
     The extras are "time-varying", "shared", "no intercept", "missingness", "fixed df",
-    "huang-wand" and "heavy-tailed".
+    "huang-wand", "heavy-tailed" and "tied".
     """
     rng = np.random.default_rng(0)
     Y = np.zeros((12, 3))
@@ -52,7 +52,7 @@ def _firm_prior(
 ) -> ClusterPrior:
     p, s, m = data.X.shape[1], data.U.shape[2], data.Q.shape[2]
     skewed, heavy = family.startswith("skew"), family.endswith("t")
-    return ClusterPrior(
+    prior = ClusterPrior(
         Sigma_df=7.0 + k,
         Sigma_scale=(3 + k) * np.eye(3) + 1.2,
         beta_mean=rng.normal(0, 0.5, size=(p, 3)),
@@ -72,6 +72,13 @@ def _firm_prior(
         psi_df=3.0 if "heavy-tailed" in extras else np.inf,
         psi_scale=0.8 / (1 + k),
     )
+    if "tied" in extras and p:
+        spread = np.eye(3) + 0.5 + k
+        prior = prior._replace(beta_centre=prior.beta_mean, beta_spread=spread)
+    if "tied" in extras and "huang-wand" not in extras:
+        rounding = np.array([0.02, 0.05, 0.1])
+        prior = prior._replace(typical_scale=np.eye(3) + 0.4, rounding=rounding)
+    return prior
 
 # %% ../../nbs/sampler/joint_test.ipynb #6142049c
 def features(data: Data, theta: Parameters) -> Floats:
@@ -84,7 +91,7 @@ def features(data: Data, theta: Parameters) -> Floats:
 
 
 def _fresh(design: Data, priors: list[ClusterPrior], rng: np.random.Generator) -> State:
-    priors = [draw_hyperparameters(prior, rng) for prior in priors]
+    priors = draw_hyperparameters(priors, rng)
     return new_state(design, draw_prior(design, priors, rng), priors)
 
 

@@ -25,6 +25,7 @@ from .regression import regress
 from .shared_terms import update_shared
 from .tails import update_tails
 from .truncated import draw_t
+from .tying import update_centres, update_scales
 from .weights import draw_d, draw_t_and_d
 from ..state import Step
 
@@ -62,7 +63,9 @@ OUTCOME_STEPS: dict[type, OutcomeSteps] = {
 def gibbs_steps(data: Data, priors: list[ClusterPrior]) -> list[Step]:
     """The papers' steps for this model, in order."""
     skewed, heavy = priors[0].skewed, priors[0].heavy_tailed
-    subjects: dict[Step, bool] = {
+    first: dict[Step, bool] = {
+        update_centres: any(len(prior.beta_spread) for prior in priors),
+        update_scales: any(len(prior.typical_scale) for prior in priors),
         allocate: True,
         update_tails: priors[0].nu_rate > 0,
         draw_t_and_d: heavy and skewed,
@@ -74,4 +77,4 @@ def gibbs_steps(data: Data, priors: list[ClusterPrior]) -> list[Step]:
         update_membership: len(priors) > 1,
         update_attendance: data.Q.size > 0,
     }
-    return _needed(subjects) + outcomes + _needed(logits)
+    return _needed(first) + outcomes + _needed(logits)

@@ -169,6 +169,8 @@ def _walk(
             g, height, familiar = new, new_height, new_familiar
         if move >= _JUMPS:
             adapt(S, noise[move], chance, tuned)
+    if uniform[-1, 1] < acceptance(_log_posterior(-g, fixed, shift, prior) - height):
+        g = -g
     remember(memory, g, tuned)
     return _shear(fixed.symmetric, times(fixed.L, g), fixed.a, fixed.b, shift)
 
