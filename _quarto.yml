@@ -78,6 +78,7 @@ website:
           - nbs/sampler/starts.ipynb
           - nbs/sampler/warm_up.ipynb
           - nbs/sampler/joint_test.ipynb
+          - nbs/sampler/step_test.ipynb
       - section: "From draws to answers"
         contents:
           - nbs/posterior/relabelling.ipynb

@@ -15,8 +15,26 @@ from msnmix.base.array_types import Floats
 from msnmix.model.cluster_prior import ClusterPrior
 from msnmix.model.observations import Data
 from msnmix.model.parameters import Parameters
+from msnmix.model.ties import VOLUME_WEIGHT
 
 numpyro.enable_x64()
+
+
+def log_ties(
+    beta: jax.Array, L: jax.Array, M: jax.Array, c: jax.Array, prior: ClusterPrior
+) -> jax.Array:
+    """The prior of B and the volumes, with B₀ and the typical covariance integrated out."""
+    (K, p, J), m0 = beta.shape, prior.Sigma_df
+    off, both = beta - prior.beta_centre, L @ L.mT + prior.beta_spread
+    squares = jnp.linalg.solve(both, off.mT @ prior.beta_precision @ off)
+    total = jnp.einsum("kjj->", squares) + p * jnp.linalg.slogdet(both)[1].sum()
+    A = J * np.linalg.inv(prior.typical_scale) + m0 * jnp.einsum(
+        "k,kab->ab", c, M.mT @ M
+    )
+    total += (J + K * m0) * jnp.linalg.slogdet(A)[1] + VOLUME_WEIGHT * jnp.sum(
+        c + 1 / c
+    )
+    return (m0 * J / 2 - 1) * jnp.log(c).sum() - total / 2
 
 
 def model(Y: Floats, X: Floats, W: Floats, K: int, prior: ClusterPrior) -> None:
@@ -25,17 +43,17 @@ def model(Y: Floats, X: Floats, W: Floats, K: int, prior: ClusterPrior) -> None:
     L = numpyro.sample("L", flat(dist.constraints.lower_cholesky, (K,), (J, J)))
     beta = numpyro.sample("beta", flat(dist.constraints.real, (K, p, J), ()))
     psi = numpyro.sample("psi", flat(dist.constraints.real, (K, J), ()))
+    volume = numpyro.sample("volume", flat(dist.constraints.positive, (K,), ()))
     spread = np.kron(np.eye(K - 1) + 1, np.linalg.inv(prior.delta_precision))
     delta = numpyro.sample("delta", dist.MultivariateNormal(0.0, spread))
 
     M = solve_triangular(L, jnp.broadcast_to(jnp.eye(J), L.shape), lower=True)
     u = jnp.einsum("kab,kb->ka", M, psi)
     kappa, log_diagonal = jnp.sum(u * u, 1), jnp.log(jnp.einsum("kjj->kj", L))
-    off = jnp.einsum("kpb,kab->kpa", beta - prior.beta_mean, M)
-    squares = jnp.einsum("kpa,pq,kqa->", off, prior.beta_precision, off) + kappa.sum()
-    squares += jnp.einsum("kab,bc,kac->", M, prior.Sigma_scale, M)
-    power = np.arange(J, 0, -1) - (prior.Sigma_df + J + p + 2)  # with L's Jacobian
+    power = np.arange(J, 0, -1) - (prior.Sigma_df + J + 2)  # with L's Jacobian
+    squares = kappa.sum() / prior.psi_scale + jnp.sum(M * M * prior.rounding)
     numpyro.factor("prior", jnp.sum(power * log_diagonal) - squares / 2)
+    numpyro.factor("ties", log_ties(beta, L, M, volume, prior))
 
     white = jnp.einsum("kib,kab->kia", Y - X @ beta, M)
     slant = jnp.einsum("kia,ka->ki", white, u) / jnp.sqrt(1 + kappa)[:, None]
@@ -54,6 +72,7 @@ def sample(
         "L": np.linalg.cholesky(start.Sigma),
         "beta": start.beta,
         "psi": start.psi,
+        "volume": np.ones(K),
         "delta": (start.delta - start.delta[-1])[:-1].ravel(),
     }
     kernel = NUTS(model, dense_mass=True, init_strategy=init_to_value(values=values))

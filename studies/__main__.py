@@ -5,7 +5,11 @@ import sys
 import time
 
 STUDIES = [
+    "cohorts",
+    "prior",
+    "wrong_count",
     "convergence",
+    "mutants",
     "calibration",
     "skewness",
     "missingness",

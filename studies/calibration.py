@@ -1,14 +1,22 @@
 """Simulation-based calibration, through the public interface."""
 
+import functools
+from typing import Any
+
 import numpy as np
 import pandas as pd
+import xarray as xr
 from scipy import stats
 
 import msnmix
+from msnmix.model.likelihood import evaluate
 from msnmix.posterior.diagnostics import flatten
+from msnmix.posterior.relabelling import match
+from msnmix.posterior.variables import to_dataset, to_parameters
 from studies.common import LONG, replicates, short_fit, store
 
-REPLICATES, SUBJECTS = 800, 60
+REPLICATES, SUBJECTS = 400, 60
+DEFAULT = "default prior, relabelled"
 FIRM = {"beta_cov": 0.5, "Sigma_df": 8, "beta_mean": 0.0}
 TWO = [
     {"beta_mean": {"Intercept": level, "x": 0}, "delta_cov": 0.3} for level in (0, 5)
@@ -69,11 +77,35 @@ def design() -> pd.DataFrame:
     return data.assign(dose=rng.normal(size=len(data)))
 
 
+@functools.cache
+def default_model() -> dict[str, Any]:
+    """Calibration needs a fixed prior, so the default takes its constants from one study."""
+    model: dict[str, Any] = {"formula": "y ~ x", "clusters": 2, "membership": "~ x"}
+    return model | {
+        "prior": short_fit(design(), warmup=1, draws=4, rng=0, **model).prior
+    }
+
+
+def named_as_in(
+    fit: msnmix.Fit, truth: xr.Dataset, rng: np.random.Generator
+) -> xr.Dataset:
+    """The truth as one more draw: allocated, and then relabelled as the fit's draws were."""
+    theta = to_parameters(fit.study, truth).at((0, 0))
+    first = evaluate(fit.study.data, theta)[0][0]
+    z = (rng.random(len(first)) >= first).astype(np.int8)
+    order = match(z[None], fit.probabilities.to_numpy().T)[0]
+    return to_dataset(fit.study, theta.at(order[None, None]))
+
+
 def one(name: str, seed: int) -> pd.DataFrame:
-    data, model = design(), MODELS[name]
+    data, model = design(), MODELS.get(name) or default_model()
     drawn = msnmix.prior_predictive(data, draws=1, rng=10_000 + seed, **LONG, **model)
     data["y"] = drawn["outcome"].where(~drawn["missed"]).to_numpy().ravel()
-    posterior = short_fit(data, warmup=200, draws=792, rng=seed, **model).posterior
+    warmup = 300 if name == DEFAULT else 200  # enough for the surveys
+    fit = short_fit(data, warmup=warmup, draws=792, rng=seed, **model)
+    posterior = fit.posterior.drop_vars("mode", errors="ignore")
+    if name == DEFAULT:
+        drawn = named_as_in(fit, drawn, np.random.default_rng([9, seed]))
     if model.get("clusters", 1) == 1:
         posterior = posterior.drop_vars(["share", "delta"])
     (names, draws), truth = flatten(posterior), flatten(drawn[list(posterior)])[1][:, 0]
@@ -89,7 +121,7 @@ def one(name: str, seed: int) -> pd.DataFrame:
 
 def main() -> None:
     table = replicates(
-        one, ((name, seed) for name in MODELS for seed in range(REPLICATES))
+        one, ((name, seed) for name in [DEFAULT, *MODELS] for seed in range(REPLICATES))
     )
     rows = []
     for (model, quantity), part in table.groupby(["model", "quantity"], sort=False):

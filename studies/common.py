@@ -13,13 +13,13 @@ from msnmix.runner.workers import each, workers
 
 RESULTS = Path(__file__).resolve().parent.parent / "nbs" / "guide" / "results"
 LONG = {"subject": "subject", "visit": "visit"}
+SHORT: dict[str, Any] = {"chains": 1, "warmup": 500, "draws": 500, "progress": False}
 AR = 0.5 ** np.abs(np.subtract.outer(range(4), range(4)))
 
 
 def short_fit(data: pd.DataFrame, formula: str, **options: Any) -> msnmix.Fit:
     """One chain of 500 + 500 sweeps. The replicates average its Monte Carlo error away."""
-    usual = {"chains": 1, "warmup": 500, "draws": 500, "progress": False}
-    return msnmix.fit(data, formula, **LONG | usual | options)
+    return msnmix.fit(data, formula, **LONG | SHORT | options)
 
 
 def replicates(
@@ -30,6 +30,7 @@ def replicates(
     def quietly(task: tuple[Any, ...]) -> pd.DataFrame:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", msnmix.ConvergenceWarning)
+            warnings.simplefilter("ignore", msnmix.DataWarning)
             return one(*task)
 
     tasks = list(tasks)

@@ -6,8 +6,6 @@ import pytest
 from helpers import LONG, SHORT, mean, quick
 
 import msnmix
-from msnmix.runner import run as running
-from msnmix.sampler import starts
 
 
 def test_a_subset_predicts_as_it_does_within_the_whole(cohort):
@@ -103,24 +101,3 @@ def test_fits_to_different_data_are_not_compared(cohort):
         msnmix.compare({"a": fit, "b": quick(cohort, "log(y) ~ sex")})
     with pytest.raises(msnmix.DataError, match="missingness model"):
         msnmix.compare({"a": fit, "b": quick(cohort, missingness="~ 1")})
-
-
-def test_chains_in_different_partitions_are_not_averaged(monkeypatch):
-    """Three equal groups in a triangle can be joined into two clusters in three ways."""
-    for module in (starts, running):  # let every start through
-        monkeypatch.setattr(module, "race_rounds", lambda chains, K: [(chains, 20)])
-    noise = np.random.default_rng(0).normal(size=(60, 2)) @ [1, 1j]
-    points = np.concatenate(
-        [(15 + noise) * np.exp(2j * np.pi * k / 3) for k in range(3)]
-    )
-    Y, options = np.column_stack([points.real, points.imag]), SHORT | {"chains": 12}
-    with pytest.warns(msnmix.ConvergenceWarning) as caught:
-        fit = msnmix.fit_arrays(Y, clusters=2, family="normal", **options)
-    assert "different partitions" in str(caught[0].message) and not fit.converged
-    assert (
-        sum(mode.posterior.sizes["chain"] for mode in fit.modes)
-        == fit.posterior.sizes["chain"]
-        == 12
-    )
-    assert np.allclose(fit.summary()["mean"], fit.modes[0].summary()["mean"])
-    assert fit.probabilities.max(axis=1).min() > 0.9

@@ -15,6 +15,7 @@ SLOPES = [
     [-1.0, 0.99, -0.92, 1.04],
     [0.97, 1.51, 2.01, 2.5],
 ]
+PSI = [[-2, -2.5, -3, -3.5], [0, 0, 0, 0], [-2, -1, 1, 2]]  # its true values
 TRIAL = {"arm": "THERAPY", "reference": "PLACEBO", "m": 4000, "rng": 1}
 
 
@@ -29,6 +30,9 @@ def test_simulation_1(shared):
     assert np.abs(beta.sel(term="Intercept", cluster=[1, 3]) - INTERCEPTS).max() < 0.4
     assert np.abs(beta.sel(term="X2") - SLOPES).max() < 0.15
     assert np.einsum("kjj->kj", mean(fit, "Sigma")).max() < 2
+    psi = fit.summary("psi")
+    error = (psi["mean"] - np.ravel(PSI)).abs()
+    assert (error < 3 * psi["sd"]).all() and error[np.ravel(PSI) != 0].max() < 0.4
 
 
 @pytest.mark.filterwarnings("ignore::msnmix.ConvergenceWarning")

@@ -48,6 +48,26 @@ def test_format_1_still_opens():
     assert fit.impute(1)["y"].notna().all() and fit.prior.nu_median == pytest.approx(10)
 
 
+def test_format_1_keeps_every_chain_of_its_rival_modes():
+    """The first release wrote it, and the means that it gave for each mode."""
+    path = FORMAT_1.with_stem("format_1_modes")
+    fit, expected = msnmix.load(path), json.loads(path.with_suffix(".json").read_text())
+    for mode, means in zip(fit.modes, expected, strict=True):
+        assert np.allclose(mode.summary()["mean"], means)
+    assert fit.posterior.sizes["chain"] == 6 and "pool all chains" in " ".join(
+        fit.warnings
+    )
+
+
+def test_format_2_still_opens():
+    path = FORMAT_1.with_stem("format_2")
+    fit, expected = msnmix.load(path), json.loads(path.with_suffix(".json").read_text())
+    assert np.allclose(fit.summary()["mean"], expected["means"])
+    assert np.allclose(fit.mode_weights, expected["mode_weights"])
+    assert fit.waic().value == pytest.approx(expected["waic"])
+    assert fit.prior.covariance == "tied"
+
+
 def rewrite(path, change):
     """A copy of the fixture, changed, with a valid checksum."""
     stored = xr.load_dataset(FORMAT_1, engine="scipy", decode_cf=False)
@@ -73,9 +93,9 @@ def test_a_stored_formula_runs_no_code(tmp_path):
 def test_newer_and_damaged_files(tmp_path):
     path = rewrite(
         tmp_path / "fit.nc",
-        lambda stored, text: stored.attrs.update(msnmix_format=2) or text,
+        lambda stored, text: stored.attrs.update(msnmix_format=3) or text,
     )
-    with pytest.raises(msnmix.DataError, match=r"format version 2.*Upgrade"):
+    with pytest.raises(msnmix.DataError, match=r"format version 3.*Upgrade"):
         msnmix.load(path)
     whole = FORMAT_1.read_bytes()
     flipped = whole[:-3000] + bytes([whole[-3000] ^ 1]) + whole[-2999:]
@@ -157,10 +177,44 @@ def test_a_checkpoint_of_version_1_resumes(tmp_path):
     )
     draws = fit.posterior["trajectory"].isel(visit=-1)
     assert draws.shape == (2, 400, 2) and "seed 7" in repr(fit)
+    assert fit.prior.defaults == "independent"
     assert np.allclose(draws[:, :20], expected["kept"], rtol=1e-10)
     assert_same_within_monte_carlo_error(
         fit.summary(["trajectory", "share"]), pd.DataFrame(expected["unbroken"])
     )
+
+
+def test_a_checkpoint_of_version_2_resumes(tmp_path):
+    """It holds an atlas, and 20 of its two chains' 400 draws."""
+    path = CHECKPOINT_1.with_stem("checkpoint_2")
+    expected = json.loads(path.with_suffix(".json").read_text())
+    options = {"clusters": 2, "warmup": 300, "draws": 400, "rng": None}
+    data, copy = CHECKPOINT_1.with_suffix(".csv"), shutil.copy(path, tmp_path)
+    fit = quick(data, "y ~ 1", checkpoint=copy, **options)
+    level = np.sort(fit.posterior["trajectory"].isel(visit=-1), axis=-1)
+    assert np.allclose(level[:, :20], expected["kept"], rtol=1e-10)
+    assert_same_within_monte_carlo_error(
+        fit.summary(["trajectory", "share"]), pd.DataFrame(expected["unbroken"])
+    )
+
+
+def test_a_run_stopped_between_surveys_resumes_to_the_same_draws(tmp_path, monkeypatch):
+    data, path = CHECKPOINT_1.with_suffix(".csv"), tmp_path / "run.npz"
+    options = {"formula": "y ~ 1", "clusters": 3, "warmup": 300, "cores": 1}
+    survey = running._survey
+    with monkeypatch.context() as patch:
+
+        def survey_and_stop(*arguments):
+            survey(*arguments)
+            raise KeyboardInterrupt
+
+        patch.setattr(running, "_survey", survey_and_stop)
+        with pytest.raises(KeyboardInterrupt):
+            quick(data, checkpoint=path, **options)
+    with np.load(path) as file:
+        assert "0/proposals/chart L" in file and "0/proposals/trail" in file
+    resumed = quick(data, checkpoint=path, **options)
+    assert resumed.posterior.equals(quick(data, **options).posterior)
 
 
 def test_another_file_is_not_taken_for_a_checkpoint(cohort, tmp_path):

@@ -17,26 +17,23 @@ from ..model.cluster_prior import ClusterPrior
 from ..model.observations import Data
 from ..model.pooled import pool_subjects
 
-# %% ../../nbs/data/suitability.ipynb #2f4f1bef
+# %% ../../nbs/data/suitability.ipynb #74ca93c0
 def few_values(study: Study, K: int) -> Iterator[str]:
     """A message if some visits have only a few distinct outcomes."""
     seen = [y[~np.isnan(y)] for y in study.data.Y.T]
     counts = np.array([len(np.unique(y)) if len(y) >= 20 else np.inf for y in seen])
     if (few := counts <= 5).any():
-        harm = (
-            "so clusters may just sort those values"
-            if K > 1
-            else "so imputations will fall between them"
-        )
+        harm = "imputations will fall between them. Trust only the means"
+        if K > 1:
+            harm = "clusters may just sort those values. Keep to clusters=1"
         yield (
             f"The outcome takes only {counts[few].max():.0f} distinct values at visit "
             f"{listing(study.table.visits[few])}. The model is for continuous outcomes, "
-            f"{harm}. Fit a score that sums several items, or keep to the means of "
-            "clusters=1, family='normal'."
+            f"so {harm}, or fit a score that sums several items."
         )
 
 
-def heaps(study: Study, K: int) -> Iterator[str]:
+def heaps(study: Study, K: int, skew_t: bool = False) -> Iterator[str]:
     """A message for a heap at a floor, and one for a ceiling."""
     for name, end, beside in [("floor", 0, 1), ("ceiling", -1, -2)]:
         found = {}
@@ -48,7 +45,8 @@ def heaps(study: Study, K: int) -> Iterator[str]:
                 found[visit] = counts[end] / counts.sum(), values[end]
         if found:
             share, value = max(found.values())
-            harm = "Imputations and forecasts can pass it: clip them, and try family='skew-t'."
+            harm = "Imputations and forecasts can pass it: clip them"
+            harm += "." if skew_t else ", and try family='skew-t'."
             if K > 1:
                 harm = (
                     "A heap can pass for a cluster. See whether one is just those subjects, "
@@ -92,7 +90,7 @@ def too_few(study: Study, data: Data, K: int) -> Iterator[str]:
             "the estimate for it will be the prior's. Merge it with another category."
         )
 
-# %% ../../nbs/data/suitability.ipynb #1f1dece0
+# %% ../../nbs/data/suitability.ipynb #b38483a6
 def dominance(data: Data, priors: list[ClusterPrior]) -> Iterator[str]:
     """A message for each way in which a prior counts for more than a cluster's subjects."""
     size, causes = len(data.Y) / len(priors), []
@@ -126,7 +124,7 @@ def dominance(data: Data, priors: list[ClusterPrior]) -> Iterator[str]:
 
 def check_sample(study: Study, data: Data, priors: list[ClusterPrior]) -> None:
     """Warn of all these. `data` and `priors` are in the sampler's coordinates."""
-    K = len(priors)
-    outcomes = [*few_values(study, K), *heaps(study, K)]
+    K, skew_t = len(priors), priors[0].skewed and priors[0].heavy_tailed
+    outcomes = [*few_values(study, K), *heaps(study, K, skew_t)]
     for message in [*outcomes, *too_few(study, data, K), *dominance(data, priors)]:
         warn(message)

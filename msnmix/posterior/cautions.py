@@ -39,17 +39,18 @@ def not_distinct(belief: Floats) -> Iterator[str]:
             f"groups. Fit clusters={fewer}, or let msnmix.select choose."
         )
 
-# %% ../../nbs/posterior/cautions.ipynb #3e196d42
+# %% ../../nbs/posterior/cautions.ipynb #9acb3871
 def absent_levels(study: Study, belief: Floats, witnesses: slice) -> Iterator[str]:
     """A message for each role in which some cluster has under one subject of a category."""
     found: dict[bool, list[str]] = {}
+    sampled = belief.shape[1] < len(study.data.Y)
     for name, roles, rows in categories(study):
-        count = belief[:, rows[witnesses]].sum(axis=1) * (witnesses.step or 1)
-        if (
-            count.sum() >= len(belief) * (witnesses.step or 1) ** 2
-            and (count < 1).any()
-        ):
-            where = f"{name} in cluster {listing(np.flatnonzero(count < 1) + 1)}"
+        count = belief[:, rows[witnesses]].sum(axis=1)
+        # In a sample of the subjects, a cluster may lack a category by chance.
+        expected = count.sum() * belief.mean(axis=1) if sampled else np.inf
+        absent = (count < 1) & (expected >= 10)
+        if count.sum() >= len(belief) and absent.any():
+            where = f"{name} in cluster {listing(np.flatnonzero(absent) + 1)}"
             for role in roles:
                 found.setdefault(role == "membership", []).append(where)
     for membership, places in found.items():
@@ -63,7 +64,7 @@ def absent_levels(study: Study, belief: Floats, witnesses: slice) -> Iterator[st
             f"categories, or {cure}."
         )
 
-# %% ../../nbs/posterior/cautions.ipynb #477e9a69
+# %% ../../nbs/posterior/cautions.ipynb #cb3225a6
 def leaning_on_prior(
     sizes: Floats, shares: Floats, priors: list[ClusterPrior]
 ) -> Iterator[str]:
@@ -75,7 +76,8 @@ def leaning_on_prior(
         yield (
             f"The prior dominates cluster {listing(small + 1)}, with about {members} "
             "subjects: its covariance is mostly borrowed from the others. If they are "
-            f"outliers, try clusters={len(sizes) - 1} with family='skew-t'."
+            f"outliers, fit clusters={len(sizes) - 1}"
+            + ("." if priors[0].heavy_tailed else " with family='skew-t'.")
         )
     held = sizes / sizes.sum()
     pull = np.abs(shares - held) / np.sqrt((held * (1 - held) + 1e-9) / sizes.sum())

@@ -61,7 +61,7 @@ def find_modes(z: Allocations, K: int, named: bool) -> tuple[Ints, Ints]:
     rank = np.argsort(np.argsort(-np.bincount(mode), kind="stable"))
     return rank[mode], np.array(orders)[part]
 
-# %% ../../nbs/posterior/modes.ipynb #22dc5da4
+# %% ../../nbs/posterior/modes.ipynb #7ee213d0
 def describe_modes(
     z: Allocations, mode: Ints, K: int, subjects: pd.Index, converged: bool
 ) -> list[str]:
@@ -86,7 +86,8 @@ def describe_modes(
             words[-1] += f" ({who})" * bool(who)
         words[-1] += "."
     words.append(
-        "Every estimate averages over the modes; fit.modes holds a fit for each."
+        "Every estimate averages over the modes, by fit.mode_weights; fit.modes holds a "
+        "fit for each."
     )
     if not converged:
         words.append(
@@ -94,7 +95,7 @@ def describe_modes(
         )
     return [" ".join(words)]
 
-# %% ../../nbs/posterior/modes.ipynb #380d40a3
+# %% ../../nbs/posterior/modes.ipynb #f04eda58
 def one_mode(fit: FitLike, number: int, weight: float) -> tuple[xr.Dataset, Record]:
     """The posterior and the record of the mode with this number, from 1."""
     inside = fit.posterior["mode"].to_numpy() == number
@@ -109,5 +110,10 @@ def one_mode(fit: FitLike, number: int, weight: float) -> tuple[xr.Dataset, Reco
     posterior = whole.drop_vars(["chain", "draw"]).isel(chain=chain, draw=draw)
     posterior = posterior.assign_coords(chain=chains, draw=range(length))
     slow = unconverged(diagnose(*flatten(posterior)), length, chosen=False)
-    said = f"This is mode {number} of several, with {weight:.0%} of the draws."
-    return posterior, replace(fit.record, doubts=[said, *slow], converged=not slow)
+    said = [f"This is mode {number} of several, with {weight:.0%} of the draws."]
+    if slow:
+        said.append(
+            f"Its {inside.sum()} draws are too few to describe it precisely. For more, fit "
+            f"again with draws={4 * fit.posterior.sizes['draw']}."
+        )
+    return posterior, replace(fit.record, doubts=said, converged=not slow)

@@ -26,7 +26,15 @@ from ..sampler.chain import Chain, advance
 from ..sampler.starts import start_from
 from ..sampler.sweep import SweepOptions
 
-# %% ../../nbs/posterior/refits.ipynb #6fec77bf
+# %% ../../nbs/posterior/refits.ipynb #6bf84942
+def _reach(data: Data) -> tuple[int, ...]:
+    """How many visits vary, and how many coefficients of each kind the subjects determine."""
+    n, J, s = data.U.shape
+    varying = np.fmax.reduce(data.Y) > np.fmin.reduce(data.Y)
+    designs = data.X, data.U.reshape(n * J, s), data.W
+    return int(varying.sum()), *(int(np.linalg.matrix_rank(x)) for x in designs)
+
+
 def _predict(
     fit: FitLike,
     data: Data,
@@ -35,19 +43,12 @@ def _predict(
     rng: np.random.Generator,
 ) -> Floats:
     """The log predictive density of the subjects `out`, from a fit to the rest."""
-    record, (K, rest) = (
-        fit.record,
-        (fit.theta.nu.shape[2], np.delete(np.arange(len(data.Y)), out)),
-    )
-    others, settings = data.take(rest), record.settings
-    scaled_by = (
-        others if (np.fmax.reduce(others.Y) > np.fmin.reduce(others.Y)).all() else data
-    )
-    model, wishes = (
-        (K, settings["family"], settings["df"]),
-        record.wishes or record.priors,
-    )
-    priors = resolve(as_prior(wishes), model, scaled_by, fit.study, coordinates)
+    K, settings = fit.theta.nu.shape[2], fit.record.settings
+    rest = np.delete(np.arange(len(data.Y)), out)
+    others, model = data.take(rest), (K, settings["family"], settings["df"])
+    wishes = as_prior(fit.record.wishes or fit.record.priors)
+    scaled_by = others if _reach(others) == _reach(data) else data
+    priors = resolve(wishes, model, scaled_by, fit.study, coordinates)
     z = fit.probabilities.to_numpy().argmax(axis=1)
     rough = refine(data, z, K, rounds=0)
     rough = rough._replace(z=z[rest], fitted=rough.fitted[rest])

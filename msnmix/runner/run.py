@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['run_chains']
 
-# %% ../../nbs/runner/run.ipynb #f996e37c
+# %% ../../nbs/runner/run.ipynb #86d6a362
 import importlib.metadata
 import time
 from collections.abc import Callable
@@ -37,9 +37,9 @@ from .workers import InProcess, each, one_thread, shielded, workers
 from ..sampler.chain import advance, witnesses
 from ..sampler.starts import race_rounds, start_chains
 from ..sampler.sweep import SAMPLERS, SweepOptions
-from ..sampler.warm_up import next_survey, regroup, with_trails
+from ..sampler.warm_up import first_trail, next_survey, regroup, with_trail
 
-# %% ../../nbs/runner/run.ipynb #a38068b9
+# %% ../../nbs/runner/run.ipynb #f93e421d
 def _converge(
     given: SamplerInput,
     settings: Settings,
@@ -61,14 +61,13 @@ def _converge(
             count * (settings.warmup + run.target), resources.progress
         ) as bar:
             if not run.chains:
-                rng, spread = (
-                    np.random.default_rng(run.seed),
-                    partial(each, pool, shielded),
+                rng = np.random.default_rng(run.seed)
+                trail = first_trail(data, priors, plan, settings.warmup)
+                spread = partial(each, pool, shielded)
+                chains = start_chains(
+                    data, plan, priors, count, rng, spread, bool(trail)
                 )
-                scouts = start_chains(
-                    data, plan, priors, count, rng, spread, scouts=True
-                )
-                chains = with_trails(data, plan, scouts, settings.warmup, count)
+                chains = with_trail(chains, trail)
                 run.pieces, run.chains = [[] for _ in chains], chains
 
             def report(sweeps: int) -> None:

@@ -56,7 +56,7 @@ def start_from(
     state.theta.psi[:] = 0.0
     return state
 
-# %% ../../nbs/sampler/starts.ipynb #185e2a47
+# %% ../../nbs/sampler/starts.ipynb #a5640862
 def race_rounds(chains: int, clusters: int) -> list[tuple[int, int]]:
     """How many starts run in each round, and for how many sweeps."""
     starts = max(20, 2 * chains)
@@ -82,11 +82,11 @@ def run_lap(
 
 
 def _rank(
-    results: list[tuple[Chain, float, Floats]], named: bool
+    results: list[tuple[Chain, float, Floats]], named: bool, margin: float
 ) -> tuple[list[Chain], int]:
     """The chains with the scouts first, and how many those are."""
     results = sorted(results, key=lambda result: -result[1])
-    near = [belief for _, score, belief in results if score >= results[0][1] - 30]
+    near = [belief for _, score, belief in results if score >= results[0][1] - margin]
     scouts = sorted({leader for leader, _ in group_alike(near, named)})
     places = dict.fromkeys([*scouts, *range(len(results))])
     return [results[place][0] for place in places], len(scouts)
@@ -122,6 +122,6 @@ def start_chains(
     for size, sweeps in rounds:
         lap = functools.partial(run_lap, part, plan, sweeps=sweeps)
         results = list(spread([lap] * size, field[:size]))
-        field, distinct = _rank(results, not exchangeable(priors))
+        field, distinct = _rank(results, not exchangeable(priors), 30 * scouts)
     chains = max(chains, min(distinct, 8) * scouts)
     return [c if part is data else replace(c, v=np.empty(0)) for c in field[:chains]]

@@ -47,7 +47,7 @@ class SweepOptions:
 
 SAMPLERS = {"default": SweepOptions(), "gibbs": SweepOptions(*[False] * 5)}
 
-# %% ../../nbs/sampler/sweep.ipynb #e7cf9e29
+# %% ../../nbs/sampler/sweep.ipynb #2424a7f5
 def list_steps(
     data: Data,
     priors: list[ClusterPrior],
@@ -70,9 +70,8 @@ def list_steps(
         instead[update_membership] = [move_membership]
         instead[update_attendance] = [move_attendance, move_intercepts]
     if (atlas := read_atlas(proposals or {})) is not None:
-        steps.insert(
-            0, partial(move_everything, target=find_target(data, priors), atlas=atlas)
-        )
+        prepared = data, find_target(data, priors)
+        steps.insert(0, partial(move_everything, prepared=prepared, atlas=atlas))
         if data.Q.size:
             instead[allocate] = [partial(allocate, intercepts=False), draw_intercepts]
     if "trail" in (proposals or {}):

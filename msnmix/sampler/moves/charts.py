@@ -15,7 +15,7 @@ from ...base.array_types import Floats, Ints
 from ...base.compilation import kernel
 from ...base.linear_algebra import dot, log_det, solve_lower
 
-# %% ../../../nbs/sampler/moves/charts.ipynb #61a9e3de
+# %% ../../../nbs/sampler/moves/charts.ipynb #e4754edc
 def _power(A: Floats, power: float) -> Floats:
     values, vectors = np.linalg.eigh(A)
     return (vectors * np.maximum(values, 1e-12) ** power) @ vectors.T
@@ -23,7 +23,9 @@ def _power(A: Floats, power: float) -> Floats:
 
 def fit_chart(x: Floats, slopes: Floats) -> tuple[Floats, Floats]:
     """m and L, from rows of points and the slopes of the log density there."""
-    sd = np.sqrt(x.std(axis=0) / slopes.std(axis=0))
+    spread, steepness = x.std(axis=0), slopes.std(axis=0)
+    moving = (spread > 1e-12) & (steepness > 0)  # an untied cluster's volume is not
+    sd = np.sqrt(np.divide(spread, steepness, out=np.ones(len(moving)), where=moving))
     ridge = 2 / len(x) * np.eye(len(sd))
     C_x, C_g = np.cov((x / sd).T) + ridge, np.cov((slopes * sd).T) + ridge
     root, inverse = _power(C_g, 0.5), _power(C_g, -0.5)

@@ -142,7 +142,7 @@ def _travel(
     accepted = retraces and rng.random() < acceptance(log_ratio + choices)
     return end if accepted else start, acceptance(log_ratio)
 
-# %% ../../../nbs/sampler/moves/hamiltonian.ipynb #fb59200a
+# %% ../../../nbs/sampler/moves/hamiltonian.ipynb #1a633332
 _SOFT, _LENGTH, _MOST_STEPS, _CROSSING_STEPS = 0.3, 2.5, 24, 14
 
 
@@ -172,10 +172,16 @@ def read_atlas(proposals: dict[str, Floats]) -> Atlas | None:
 
 
 def move_everything(
-    data: Data, state: State, rng: np.random.Generator, target: Target, atlas: Atlas
+    data: Data,
+    state: State,
+    rng: np.random.Generator,
+    prepared: tuple[Data, Target],
+    atlas: Atlas,
 ) -> None:
     """Move θ and the volumes, with everything latent and the ties integrated out."""
-    priors = state.priors
+    priors, (usual, target) = state.priors, prepared
+    if data is not usual:  # as in the joint-distribution test
+        target = target._replace(subjects=sort_subjects(data))
     if any(len(prior.sd_scale) or prior.psi_df < math.inf for prior in priors):
         target = target._replace(constants=stack_priors(priors))
     x = pack(state.theta, np.array([prior.volume for prior in priors]), target.form)

@@ -5,12 +5,12 @@
 # %% auto #0
 __all__ = ['MOST_CHARTS', 'MOST_COORDINATES', 'new_trail', 'leave_trail', 'survey']
 
-# %% ../../../nbs/sampler/moves/survey.ipynb #dad508cf
+# %% ../../../nbs/sampler/moves/survey.ipynb #0c2cddba
 from typing import NamedTuple
 
 import numpy as np
 
-from ...base.array_types import Floats
+from ...base.array_types import Floats, Ints
 from ...model.cluster_prior import ClusterPrior
 from ...model.likelihood import average_fit
 from ...model.observations import Data
@@ -42,7 +42,7 @@ def leave_trail(data: Data, state: State, rng: np.random.Generator, form: Form) 
     trail, volume = state.proposals["trail"], np.array([p.volume for p in state.priors])
     trail[state.tuned % len(trail)] = pack(state.theta, volume, form)
 
-# %% ../../../nbs/sampler/moves/survey.ipynb #138c02ee
+# %% ../../../nbs/sampler/moves/survey.ipynb #6579882a
 class _Stretch(NamedTuple):
     chain: int
     chart: int
@@ -53,12 +53,12 @@ class _Stretch(NamedTuple):
 
 def _unit(sd: Floats, named: bool) -> Floats:
     """The `unit` of an atlas, from (..., K, width) standard deviations."""
-    return (not named) / np.sqrt(np.mean(sd**2, axis=-2))
+    return (not named) / np.sqrt(np.mean(sd**2, axis=-2) + 1e-24)
 
 
 def _cut(trail: Floats, atlas: Atlas | None, named: bool) -> dict[int, Floats]:
     if atlas is None:
-        centre, sd = trail[-1], np.median(np.abs(np.diff(trail, axis=0)), axis=0)
+        centre, sd = trail[-1], np.mean(np.abs(np.diff(trail, axis=0)), axis=0)
         for _ in range(2):
             unit = _unit(sd, named)
             trail = np.array([x[match_rows(x, centre, unit)] for x in trail])
@@ -84,7 +84,7 @@ def _stretches(
             found.append(_Stretch(chain, c, x, *average_fit(data, draws)))
     return sorted(found, key=lambda stretch: (-len(stretch.x), -stretch.fit))
 
-# %% ../../../nbs/sampler/moves/survey.ipynb #9f043460
+# %% ../../../nbs/sampler/moves/survey.ipynb #a4c53ca2
 class _Mode(NamedTuple):
     centre: Floats
     L: Floats
@@ -105,11 +105,10 @@ def _chart_pool(
     return _Mode(centre.reshape(x.shape[1:]), L, log_mass, stretches, len(x))
 
 
-def _lobes(x: Floats, form: Form) -> list[Floats]:
-    eta = x[..., form.ends[ETA] : form.ends[ETA + 1]].reshape(len(x), -1)
-    for side in gaps(eta, least=60) if eta.size else []:
-        return _lobes(x[side], form) + _lobes(x[~side], form)
-    return [x]
+def _lobes(eta: Floats, rows: Ints) -> list[Ints]:
+    for side in gaps(eta[rows], least=60) if eta.size else []:
+        return _lobes(eta, rows[side]) + _lobes(eta, rows[~side])
+    return [rows]
 
 
 def _find_modes(
@@ -129,8 +128,11 @@ def _find_modes(
             m.stretches[0].chart == members[0].chart for m in modes
         )
         if len(x) >= 8 and not repeated:
-            lobes = _lobes(x, target.form)
-            modes += [_chart_pool(members, lobe, old, target) for lobe in lobes]
+            eta = x[..., slice(*target.form.ends[ETA : ETA + 2])].reshape(len(x), -1)
+            owner = np.repeat(range(len(pool)), [len(s.x) for s in members])
+            for rows in _lobes(eta, np.arange(len(x))):
+                present = [members[s] for s in np.unique(owner[rows])]
+                modes.append(_chart_pool(present, x[rows], old, target))
     modes.sort(key=lambda mode: -mode.log_mass)
     return [m for m in modes[:MOST_CHARTS] if m.log_mass > modes[0].log_mass - 20]
 

@@ -1,0 +1,228 @@
+"""Small errors to plant in the sampler's source, and the world in which each step is tried."""
+
+from typing import NamedTuple
+
+SKEWED = (2, "skew-normal", "tied")
+HEAVY = (2, "skew-t")
+RANDOM = (2, "skew-normal", "huang-wand", "heavy-tailed")
+ATTENDED = (2, "normal", "missingness")
+
+# Every step that draws anything, after its module in msnmix.sampler.
+WORLDS: dict[str, tuple[int | str, ...]] = {
+    "gibbs.tying.update_centres": SKEWED,
+    "gibbs.tying.update_scales": SKEWED,
+    "gibbs.allocation.allocate": HEAVY,
+    "gibbs.tails.update_tails": HEAVY,
+    "gibbs.weights.draw_t_and_d": HEAVY,
+    "gibbs.weights.draw_d": (2, "t"),
+    "gibbs.truncated.draw_t": SKEWED,
+    "gibbs.imputation.impute": HEAVY,
+    "gibbs.shared_terms.update_shared": (2, "skew-t", "shared", "time-varying"),
+    "gibbs.regression.regress": SKEWED,
+    "gibbs.expansion.expand_weights": HEAVY,
+    "gibbs.expansion.expand_skewness": SKEWED,
+    "gibbs.hyperpriors.update_Sigma_scale": RANDOM,
+    "gibbs.hyperpriors.update_psi_variance": RANDOM,
+    "gibbs.membership.update_membership": (3, "normal"),
+    "gibbs.attendance.update_attendance": ATTENDED,
+    "moves.boundary.move_boundary": (*SKEWED, "loose"),
+    "moves.skewness.move_skewness": SKEWED,
+    "moves.newton_membership.move_membership": (3, "normal", "loose"),
+    "moves.newton_attendance.move_attendance": (*ATTENDED, "loose"),
+    "moves.intercepts.move_intercepts": ATTENDED,
+    "moves.intercepts.draw_intercepts": ATTENDED,
+    "moves.hamiltonian.move_everything": (*SKEWED, "alike"),
+}
+
+
+class Fault(NamedTuple):
+    """A replacement in the text of a step's module, or of a module that it calls."""
+
+    kind: str
+    what: str
+    old: str
+    new: str
+    module: str = ""
+
+
+DF, JACOBIAN, PRIOR = "degree of freedom", "Jacobian", "prior term"
+FAULTS: dict[str, list[Fault]] = {
+    "update_centres": [
+        Fault(PRIOR, "of B₀", "precision + invert(S)", "precision"),
+    ],
+    "update_scales": [
+        Fault(
+            DF, "of the typical covariance", "J + sum(m0) - j", "J + sum(m0) - j + 1"
+        ),
+        Fault(JACOBIAN, "of log c", "m0[k] * J / 2,", "m0[k] * J / 2 - 1,"),
+        Fault(PRIOR, "of the typical covariance", "A = len(T) *", "A = 0 *"),
+        Fault(PRIOR, "of c", "VOLUME_WEIGHT / c", "0"),
+    ],
+    "allocate": [
+        Fault(
+            DF,
+            "of the t density",
+            "log_joint(data, state.theta,",
+            "log_joint(data, state.theta._replace(nu=state.theta.nu + 1),",
+        ),
+        Fault(
+            JACOBIAN,
+            "|Ω|",
+            "normalise(terms)",
+            "normalise(terms + np.array([p.log_det for p in projections]) / 2)",
+        ),
+        Fault(
+            PRIOR,
+            "π",
+            "log_joint(data, state.theta,",
+            "log_joint(data, state.theta._replace(delta=0 * state.theta.delta),",
+        ),
+    ],
+    "update_tails": [
+        Fault(DF, "of the t density", "seen, nu).sum()", "seen, nu + 1).sum()"),
+        Fault(JACOBIAN, "of log(ν - 2)", " + math.log(nu - NU_LOW)", ""),
+        Fault(JACOBIAN, "of the scale", " + seen * math.log(g)", " + 0.0"),
+        Fault(PRIOR, "of ν", "likelihood + prior", "likelihood"),
+        Fault(
+            PRIOR,
+            "of the scale",
+            " + data.outcome_model.log_prior(theta, k, prior, g)",
+            "",
+        ),
+    ],
+    "draw_t_and_d": [
+        Fault(DF, "of d", "(m + 1) / 2", "m / 2"),
+        Fault(JACOBIAN, "the scale of t", "excess / math.sqrt(1 + kappa[i])", "excess"),
+        Fault(PRIOR, "of d", "nu[k] + distance[i]", "distance[i] + 1e-9"),
+    ],
+    "draw_d": [
+        Fault(DF, "of d", "nu[k] + seen[i]", "nu[k] + seen[i] + 1"),
+        Fault(PRIOR, "of d", "nu[k] + distance[i]", "distance[i] + 1e-9"),
+    ],
+    "draw_t": [
+        Fault(
+            PRIOR, "of t", "1 + state.own.kappa", "state.own.kappa + (data.seen == 0)"
+        ),
+    ],
+    "impute": [
+        Fault(JACOBIAN, "the scale √d", " / math.sqrt(d[i])", ""),
+    ],
+    "update_shared": [
+        Fault(PRIOR, "the mean of ξ", "prior.xi_mean - xi", "-xi"),
+        Fault(PRIOR, "the mean of B and ψ", "times(B0, M[j])", "0.0"),
+    ],
+    "regress": [
+        Fault(DF, "of Σ", "n_j - J + j)", "n_j - J + j + 1)"),
+        Fault(
+            PRIOR,
+            "the mean of ψ",
+            "prior.psi_mean.reshape",
+            "0 * prior.psi_mean.reshape",
+        ),
+        Fault(PRIOR, "the mean of B", "prior.beta_mean - beta", "-beta"),
+    ],
+    "expand_weights": [
+        Fault(DF, "of Σ", "prior.Sigma_df + p + iota", "prior.Sigma_df + 1 + p + iota"),
+        Fault(JACOBIAN, "of log g", "power, A[k]", "power - 1, A[k]"),
+        Fault(PRIOR, "of t", " + state.t**2", ""),
+    ],
+    "expand_skewness": [
+        Fault(DF, "of g", "(n[k] - J) / 2", "(n[k] - J + 1) / 2"),
+        Fault(JACOBIAN, "of ψ", "(n[k] - J) / 2", "n[k] / 2 - 0.01"),
+        Fault(PRIOR, "the mean of ψ", "A[k], C, E)", "A[k], C, 0)"),
+    ],
+    "update_Sigma_scale": [
+        Fault(DF, "of V₀", "prior.Sigma_df + 1", "prior.Sigma_df"),
+        Fault(PRIOR, "of V₀", "1 / (2 * f * prior.sd_scale**2) + ", ""),
+    ],
+    "update_psi_variance": [
+        Fault(DF, "of h", "prior.psi_df + 1", "prior.psi_df"),
+        Fault(PRIOR, "the mean of ψ", " - prior.psi_mean", ""),
+    ],
+    "update_membership": [
+        Fault(
+            DF,
+            "of the Pólya-Gamma draw",
+            "offset, rng, size)",
+            "offset, rng, size + 1)",
+        ),
+        Fault(PRIOR, "the mean of δ", "precision @ prior.delta_mean", "mean * 0"),
+    ],
+    "update_attendance": [
+        Fault(JACOBIAN, "the determinant of v's precision", " - sum_logs(spread)", ""),
+        Fault(PRIOR, "of σ", " - (sigma / scale) ** 2", ""),
+        Fault(
+            PRIOR, "the mean of γ", "prior.gamma_precision @ prior.gamma_mean + ", ""
+        ),
+    ],
+    "move_boundary": [
+        Fault(JACOBIAN, "of the proposal", "log_det(L) - ", "-", "moves.newton"),
+        Fault(PRIOR, "the mean of B", "prior.beta_mean - beta", "-beta"),
+    ],
+    "move_skewness": [
+        Fault(
+            DF,
+            "of Σ",
+            "fixed = prior, shift",
+            "fixed = prior._replace(Sigma_df=prior.Sigma_df + 1), shift",
+        ),
+        Fault(JACOBIAN, "|Ω|", "ending[j] * math.log(spread) / 2", "0.0"),
+        Fault(JACOBIAN, "the tuned jumps' density", " + familiar - new_familiar", ""),
+        Fault(
+            PRIOR,
+            "the mean of ψ",
+            "fixed = prior, shift",
+            "fixed = prior._replace(psi_mean=0 * prior.psi_mean), shift",
+        ),
+    ],
+    "move_membership": [
+        Fault(JACOBIAN, "of the proposal", "log_det(L) - ", "-", "moves.newton"),
+        Fault(PRIOR, "the mean of δ", "mean.ravel(), P)", "0 * mean.ravel(), P)"),
+    ],
+    "move_attendance": [
+        Fault(JACOBIAN, "of the proposal", "log_det(L) - ", "-", "moves.newton"),
+        Fault(PRIOR, "of σ", "1 / prior.sigma_scale**2", "1e-3"),
+    ],
+    "move_intercepts": [
+        Fault(JACOBIAN, "of γ", " + len(gamma) * math.log(a)", ""),
+        Fault(PRIOR, "of σ", "(sigma / prior.sigma_scale) ** 2", "0.0"),
+    ],
+    "draw_intercepts": [
+        Fault(
+            PRIOR,
+            "the variance of v",
+            "slope + rng.standard_normal()",
+            "slope + 1.1 * rng.standard_normal()",
+        ),
+    ],
+    "move_everything": [
+        Fault(
+            DF,
+            "of Σ",
+            "c.Sigma_df[k] + J + 1",
+            "c.Sigma_df[k] + J",
+            "moves.prior_slope",
+        ),
+        Fault(
+            JACOBIAN,
+            "of Σ's factors",
+            "2 * (J - j) + skewed",
+            "2 * (J - j)",
+            "moves.unconstrained",
+        ),
+        Fault(
+            JACOBIAN,
+            "between charts",
+            " + log_det(atlas.L[b]) - log_det(atlas.L[a])",
+            "",
+        ),
+        Fault(JACOBIAN, "the choice of charts", "log_ratio + choices", "log_ratio"),
+        Fault(
+            PRIOR,
+            "the mean of δ",
+            "c.delta_mean[k]",
+            "0 * c.delta_mean[k]",
+            "moves.prior_slope",
+        ),
+    ],
+}

@@ -1,0 +1,54 @@
+"""The joint-distribution test of each step alone. The study `mutants` plants every fault."""
+
+import numpy as np
+import pytest
+
+from msnmix.sampler.joint_test import small_world, tuned_proposals
+from msnmix.sampler.sweep import SweepOptions, list_steps
+from studies.faults import FAULTS, WORLDS
+from studies.mutants import LIMIT, source, worst_score
+
+PATHS = {path.rsplit(".", 1)[1]: path for path in WORLDS}
+
+
+@pytest.mark.parametrize("step", PATHS)
+def test_the_step_passes(step):
+    assert worst_score(PATHS[step], runs=300) < LIMIT
+
+
+@pytest.mark.parametrize(
+    ("step", "kind"),
+    [
+        ("regress", "degree of freedom"),
+        ("draw_t_and_d", "degree of freedom"),
+        ("update_psi_variance", "degree of freedom"),
+        ("update_tails", "Jacobian"),
+        ("expand_skewness", "Jacobian"),
+        ("update_shared", "prior term"),
+        ("update_attendance", "prior term"),
+        ("move_skewness", "prior term"),
+        ("move_intercepts", "prior term"),
+    ],
+)
+def test_a_small_fault_is_caught(step, kind):
+    fault = next(fault for fault in FAULTS[step] if fault.kind == kind)
+    assert worst_score(PATHS[step], fault, runs=500) > LIMIT
+
+
+def test_every_fault_has_one_place_in_the_source():
+    for step, path in PATHS.items():
+        assert FAULTS[step]
+        for fault in FAULTS[step]:
+            text = source(fault.module or path.rsplit(".", 1)[0])
+            assert text.count(fault.old) == 1, fault
+
+
+def test_no_step_is_left_out():
+    names, rng = set(), np.random.default_rng(0)
+    for world in set(WORLDS.values()):
+        design, priors = small_world(*world)
+        for plan in (SweepOptions(), SweepOptions(newton=False, hamiltonian=False)):
+            tuned = tuned_proposals(design, priors, plan, rng)
+            steps = list_steps(design, priors, plan, tuned)
+            names |= {getattr(step, "func", step).__name__ for step in steps}
+    assert names - PATHS.keys() == {"stop_at_dropout"}  # which draws nothing
