@@ -60,11 +60,11 @@ def small_cluster(prior: str, rng: np.random.Generator) -> Found:
 
 
 CASES = {
-    "a wild value": (wild_value, 20),
+    "a wild value": (wild_value, 10),
     "strong skewness": (skewed_alone, 200),
-    "the same in a mixture": (skewed_in_a_mixture, 60),
-    "a tight cluster": (tight_beside_wide, 20),
-    "a small cluster": (small_cluster, 20),
+    "the same in a mixture": (skewed_in_a_mixture, 40),
+    "a tight cluster": (tight_beside_wide, 10),
+    "a small cluster": (small_cluster, 10),
 }
 
 

@@ -44,7 +44,7 @@ def many_visits(seed: int) -> pd.DataFrame:
 
 def main() -> None:
     families = "normal", "t", "skew-normal"
-    store(replicates(triangle, itertools.product(families, range(4))), "triangle")
+    store(replicates(triangle, itertools.product(families, range(3))), "triangle")
     counts = (1, 2), (2, 3), (2, 2)
-    store(replicates(surplus, ((*c, s) for c in counts for s in range(8))), "surplus")
+    store(replicates(surplus, ((*c, s) for c in counts for s in range(5))), "surplus")
     store(replicates(many_visits, ((seed,) for seed in range(20))), "many_visits")

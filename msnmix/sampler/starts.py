@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['random_start', 'start_from', 'race_rounds', 'run_lap', 'sample_of', 'start_chains']
 
-# %% ../../nbs/sampler/starts.ipynb #ae6b33cd
+# %% ../../nbs/sampler/starts.ipynb #01e0e0b3
 import copy
 import functools
 import operator
@@ -26,7 +26,7 @@ from .chain import Chain, advance
 from .gibbs.steps import OUTCOME_STEPS
 from .partitions import group_alike
 from .state import State, new_state
-from .sweep import SweepOptions
+from .sweep import SweepOptions, mirrored
 
 # %% ../../nbs/sampler/starts.ipynb #6e8ccb5a
 def random_start(
@@ -56,7 +56,7 @@ def start_from(
     state.theta.psi[:] = 0.0
     return state
 
-# %% ../../nbs/sampler/starts.ipynb #a5640862
+# %% ../../nbs/sampler/starts.ipynb #8ac78389
 def race_rounds(chains: int, clusters: int) -> list[tuple[int, int]]:
     """How many starts run in each round, and for how many sweeps."""
     starts = max(20, 2 * chains)
@@ -81,15 +81,42 @@ def run_lap(
     return chain, score, belief
 
 
-def _rank(
-    results: list[tuple[Chain, float, Floats]], named: bool, margin: float
-) -> tuple[list[Chain], int]:
-    """The chains with the scouts first, and how many those are."""
+_Lap = tuple[Chain, float, Floats]
+
+
+def _rank(results: list[_Lap], named: bool, margin: float) -> tuple[list[_Lap], int]:
+    """The laps with the scouts first, and how many those are."""
     results = sorted(results, key=lambda result: -result[1])
     near = [belief for _, score, belief in results if score >= results[0][1] - margin]
     scouts = sorted({leader for leader, _ in group_alike(near, named)})
     places = dict.fromkeys([*scouts, *range(len(results))])
-    return [results[place][0] for place in places], len(scouts)
+    return [results[place] for place in places], min(len(scouts), 8)
+
+
+def _along(chain: Chain, other: Chain, k: int) -> float:
+    """ψ'Σ⁻¹ψ, with the first ψ taken from the other chain."""
+    theta = chain.theta
+    return other.theta.psi[k] @ np.linalg.solve(theta.Sigma[k], theta.psi[k])
+
+
+def _twins(
+    data: Data,
+    scouts: list[_Lap],
+    race: Callable[[list[Chain]], list[_Lap]],
+    rng: np.random.Generator,
+) -> list[Chain]:
+    everyone = [(c, k) for c, _, _ in scouts for k in range(len(c.priors))]
+    tried = [(c, k) for c, k in everyone if _along(c, c, k) > 4]
+    field = [
+        Chain(mirrored(data, c.theta, k), c.priors, stream, c.v, tuned=1)
+        for (c, k), stream in zip(tried, rng.spawn(len(tried)), strict=True)
+    ]
+    kept = [
+        (score, replace(twin, tuned=chain.tuned))
+        for (chain, k), (twin, score, _) in zip(tried, race(field), strict=True)
+        if _along(chain, twin, k) < -4 and score > scouts[0][1] - 15
+    ]
+    return [twin for _, twin in sorted(kept, key=lambda pair: -pair[0])[:4]]
 
 
 def sample_of(data: Data, size: int, rng: np.random.Generator) -> Data:
@@ -119,9 +146,15 @@ def start_chains(
     rounds, part = race_rounds(chains, len(priors)), sample_of(data, 10_000, rng)
     blank = blank_parameters(data, len(priors))
     field = [Chain(blank, priors, stream) for stream in rng.spawn(rounds[0][0])]
-    for size, sweeps in rounds:
+
+    def race(field: list[Chain], sweeps: int = 40) -> list[_Lap]:
         lap = functools.partial(run_lap, part, plan, sweeps=sweeps)
-        results = list(spread([lap] * size, field[:size]))
-        field, distinct = _rank(results, not exchangeable(priors), 30 * scouts)
-    chains = max(chains, min(distinct, 8) * scouts)
-    return [c if part is data else replace(c, v=np.empty(0)) for c in field[:chains]]
+        return list(spread([lap] * len(field), field))
+
+    for size, sweeps in rounds:
+        laps = race(field[:size], sweeps)
+        laps, distinct = _rank(laps, not exchangeable(priors), 30 * scouts)
+        field = [chain for chain, _, _ in laps]
+    field = field[: max(chains, distinct * scouts)]
+    field += _twins(part, laps[:distinct], race, rng) if scouts else []
+    return [c if part is data else replace(c, v=np.empty(0)) for c in field]
