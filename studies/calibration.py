@@ -15,7 +15,7 @@ from msnmix.posterior.relabelling import match
 from msnmix.posterior.variables import to_dataset, to_parameters
 from studies.common import LONG, replicates, short_fit, store
 
-REPLICATES, SUBJECTS = 250, 60
+REPLICATES, SUBJECTS = 200, 60
 DEFAULT = "default prior, relabelled"
 FIRM = {"beta_cov": 0.5, "Sigma_df": 8, "beta_mean": 0.0}
 TWO = [

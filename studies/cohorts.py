@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 import msnmix
+from msnmix.sampler.partitions import align
 from studies.common import replicates, store
 from studies.real_data import SHARED, held_out_cohorts, tuning_cohorts
 
@@ -30,6 +31,12 @@ def timed(arguments: dict[str, Any], seed: int) -> tuple[msnmix.Fit, float]:
 def one(group: str, name: str, arguments: dict[str, Any]) -> pd.DataFrame:
     msnmix.fit(**arguments, warmup=300, draws=10, cores=1, progress=False)  # compiles
     fits, seconds = zip(*(timed(arguments, seed) for seed in (1, 2)), strict=True)
+    # Clusters of nearly equal level may be numbered either way.
+    order = align(*(fit.probabilities.to_numpy().T for fit in fits[::-1])) + 1
+    fits = (
+        fits[0],
+        fits[1].relabel(list(range(1, len(order) + 1)), order=order.tolist()),
+    )
     a, b = (fit.summary(["trajectory", "share"]) for fit in fits)
     gap = (a["mean"] - b["mean"]).abs() / np.sqrt((a["sd"] ** 2 + b["sd"] ** 2) / 2)
     said = " ".join(fits[0].warnings)
@@ -44,6 +51,7 @@ def one(group: str, name: str, arguments: dict[str, Any]) -> pd.DataFrame:
         "seconds": max(seconds),
         "smallest": min(fit.probabilities.mean().min() for fit in fits),
         "emptiness": max(max(fit.record.emptiness) for fit in fits),
+        "renumbered": bool(np.any(np.diff(order) < 0)),
         "gap": gap.max(),
         "probability_gap": np.abs(fits[0].probabilities - fits[1].probabilities).mean(
             None

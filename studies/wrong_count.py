@@ -46,5 +46,5 @@ def main() -> None:
     families = "normal", "t", "skew-normal"
     store(replicates(triangle, itertools.product(families, range(3))), "triangle")
     counts = (1, 2), (2, 3), (2, 2)
-    store(replicates(surplus, ((*c, s) for c in counts for s in range(5))), "surplus")
+    store(replicates(surplus, ((*c, s) for c in counts for s in range(4))), "surplus")
     store(replicates(many_visits, ((seed,) for seed in range(20))), "many_visits")

@@ -177,7 +177,9 @@ def test_a_checkpoint_of_version_1_resumes(tmp_path):
     )
     draws = fit.posterior["trajectory"].isel(visit=-1)
     assert draws.shape == (2, 400, 2) and "seed 7" in repr(fit)
-    assert fit.prior.defaults == "independent"
+    assert fit.prior.beta_spread is None and fit.prior.delta_cov[0, 0] == pytest.approx(
+        3.125
+    )
     assert np.allclose(draws[:, :20], expected["kept"], rtol=1e-10)
     assert_same_within_monte_carlo_error(
         fit.summary(["trajectory", "share"]), pd.DataFrame(expected["unbroken"])

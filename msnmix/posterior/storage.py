@@ -102,7 +102,7 @@ def save(fit: FitLike, path: str | os.PathLike[str]) -> None:
     with atomically(path) as temporary:
         stored.to_netcdf(temporary, engine="scipy", format="NETCDF3_64BIT")
 
-# %% ../../nbs/posterior/storage.ipynb #33769bc1
+# %% ../../nbs/posterior/storage.ipynb #40e053d4
 _POOLED = (
     "Estimates use the first;",
     "Estimates pool all chains, whose numbers do not weigh the modes;",
@@ -127,9 +127,9 @@ def _study(stored: xr.Dataset, about: dict[str, Any]) -> Study:
 def _read(path: Path) -> tuple[Study, xr.Dataset, Record]:
     with path.open("rb") as file:
         stored = xr.load_dataset(file, engine="scipy", decode_cf=False)
-    if stored.attrs["msnmix_format"] > FORMAT_VERSION:
+    if (version := stored.attrs["msnmix_format"]) > FORMAT_VERSION:
         raise DataError(
-            f"{str(path)!r} has format version {stored.attrs['msnmix_format']}, and "
+            f"{str(path)!r} has format version {version}, and "
             f"this msnmix reads up to {FORMAT_VERSION}. Upgrade msnmix to open it."
         )
     if stored.attrs["sha256"] != _checksum(stored):
@@ -143,7 +143,7 @@ def _read(path: Path) -> tuple[Study, xr.Dataset, Record]:
         posterior["beta"] = dims, np.empty([len(labels[dim]) for dim in dims])
     record = about["record"]
     if "mode" in labels:
-        if stored.attrs["msnmix_format"] == 1:  # which had one mode for each chain
+        if version == 1:  # which had one mode for each chain
             labels["mode"] = np.outer(labels["mode"], np.ones(len(labels["draw"]), int))
             record["doubts"] = [said.replace(*_POOLED) for said in record["doubts"]]
         labels["mode"] = ("chain", "draw"), labels["mode"]
