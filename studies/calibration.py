@@ -15,9 +15,9 @@ from msnmix.posterior.relabelling import match
 from msnmix.posterior.variables import to_dataset, to_parameters
 from studies.common import LONG, replicates, short_fit, store
 
-REPLICATES, SUBJECTS = 200, 60
+SUBJECTS = 60
 DEFAULT = "default prior, relabelled"
-FIRM = {"beta_cov": 0.5, "Sigma_df": 8, "beta_mean": 0.0}
+FIRM = {"defaults": "independent", "beta_cov": 0.5, "Sigma_df": 8, "beta_mean": 0.0}
 TWO = [
     {"beta_mean": {"Intercept": level, "x": 0}, "delta_cov": 0.3} for level in (0, 5)
 ]
@@ -119,10 +119,9 @@ def one(name: str, seed: int) -> pd.DataFrame:
     return pd.DataFrame(table)[lower < upper].assign(model=name)
 
 
-def main() -> None:
-    table = replicates(
-        one, ((name, seed) for name in [DEFAULT, *MODELS] for seed in range(REPLICATES))
-    )
+def calibrate(name: str, count: int) -> pd.DataFrame:
+    """Each quantity's coverage, and its ranks in tenths."""
+    table = replicates(one, ((name, seed) for seed in range(count)))
     rows = []
     for (model, quantity), part in table.groupby(["model", "quantity"], sort=False):
         counts = np.bincount(part["rank"] // 10, minlength=10)
@@ -132,4 +131,9 @@ def main() -> None:
             | {"p": stats.chisquare(counts).pvalue}
             | {f"tenth_{b + 1}": c for b, c in enumerate(counts)}
         )
-    store(pd.DataFrame(rows), "calibration")
+    return pd.DataFrame(rows)
+
+
+def main() -> None:
+    counts = {DEFAULT: 200} | dict.fromkeys(MODELS, 800)
+    store(pd.concat(calibrate(*pair) for pair in counts.items()), "calibration")

@@ -51,7 +51,6 @@ def one(group: str, name: str, arguments: dict[str, Any]) -> pd.DataFrame:
         "seconds": max(seconds),
         "smallest": min(fit.probabilities.mean().min() for fit in fits),
         "emptiness": max(max(fit.record.emptiness) for fit in fits),
-        "renumbered": bool(np.any(np.diff(order) < 0)),
         "gap": gap.max(),
         "probability_gap": np.abs(fits[0].probabilities - fits[1].probabilities).mean(
             None

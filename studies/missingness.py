@@ -26,8 +26,10 @@ DESIGN = {
 
 def one(seed: int) -> pd.DataFrame:
     data = designs.simulate(DESIGN, 600, [2, seed], missingness="~ q")
-    options = {"clusters": 3, "membership": "~ w", "rng": seed}
-    first = short_fit(data, "y ~ x + w", family="normal", rng=seed).impute(3, rng=seed)
+    options = {"clusters": 3, "membership": "~ w", "rng": seed, "prior": "independent"}
+    first = short_fit(
+        data, "y ~ x + w", family="normal", rng=seed, prior="independent"
+    ).impute(3, rng=seed)
     pooled = [
         short_fit(d, "y ~ x", warmup=200, draws=200, **options).posterior
         for _, d in first.groupby(".imp")

@@ -17,7 +17,7 @@ from msnmix.sampler.sweep import SweepOptions, list_steps, sweep
 from studies.common import replicates, store
 from studies.faults import FAULTS, WORLDS, Fault
 
-LIMIT, RUNS = 4.5, 1200
+LIMIT, RUNS = 4.5, 1000
 UNFINISHED = {
     "update_shared"
 }  # it integrates out B and ψ, which the regression then draws

@@ -25,7 +25,13 @@ def one(name: str, seed: int) -> pd.DataFrame:
     tables = []
     for family in ("skew-normal", "normal"):
         fit = short_fit(
-            data, "y ~ x", clusters=3, membership="~ w", family=family, rng=seed
+            data,
+            "y ~ x",
+            clusters=3,
+            membership="~ w",
+            family=family,
+            rng=seed,
+            prior="independent",
         )
         table = against_truth(fit.posterior, truth)
         moving = (

@@ -39,7 +39,13 @@ def one(errors: str, effect: float, seed: int) -> pd.DataFrame:
     rows = []
     for family in ("normal", "skew-t"):
         fit = short_fit(
-            data, "y ~ drug + base", family=family, warmup=150, draws=250, rng=seed
+            data,
+            "y ~ drug + base",
+            family=family,
+            warmup=150,
+            draws=250,
+            rng=seed,
+            prior="independent",
         )
         for strategy in ("MAR", "J2R"):
             found = msnmix.trial_effect(

@@ -5,8 +5,7 @@
 # %% auto #0
 __all__ = ['duplicates', 'not_distinct', 'absent_levels', 'leaning_on_prior']
 
-# %% ../../nbs/posterior/cautions.ipynb #afd12eb6
-import itertools
+# %% ../../nbs/posterior/cautions.ipynb #2701e15f
 from collections.abc import Iterator
 
 import numpy as np
@@ -17,22 +16,24 @@ from ..data.study import Study
 from ..data.suitability import categories
 from ..model.cluster_prior import ClusterPrior
 
-# %% ../../nbs/posterior/cautions.ipynb #10b2f4da
+# %% ../../nbs/posterior/cautions.ipynb #0172b66d
 def duplicates(belief: Floats) -> list[tuple[int, int]]:
     """The pairs of clusters that are not distinct, from (K, n) probabilities."""
-    size = belief.sum(axis=1)
-    return [
-        (k, h)
-        for k, h in itertools.combinations(range(len(belief)), 2)
-        if np.minimum(belief[k], belief[h]).sum() > 0.7 * min(size[k], size[h])
-    ]
+    pairs = set()
+    for k, p in enumerate(belief):
+        if np.minimum(p, 1 - p).sum() > 0.7 * p.sum():
+            shared = np.minimum(p, belief).sum(axis=1)
+            shared[k] = -1
+            h = int(shared.argmax())
+            pairs.add((min(k, h), max(k, h)))
+    return sorted(pairs)
 
 
 def not_distinct(belief: Floats) -> Iterator[str]:
     """A message if some clusters are not."""
     if pairs := duplicates(belief):
         named = "; ".join(f"{k + 1} and {h + 1}" for k, h in pairs[:5])
-        fewer = len(belief) - len({h for _, h in pairs})
+        fewer = max(len(belief) - len(pairs), 1)
         yield (
             f"Clusters {named} are not distinct: the data cannot tell who is in which, and "
             f"may hold fewer than {len(belief)} clusters. Do not report them as separate "

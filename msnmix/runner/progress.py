@@ -25,7 +25,7 @@ def progress_bar(total: int, progress: bool | None) -> Any:
         total=total, disable=not progress, bar_format=layout, leave=False, smoothing=0.1
     )
 
-# %% ../../nbs/runner/progress.ipynb #9cd5e30f
+# %% ../../nbs/runner/progress.ipynb #948f0f27
 class _Announcer(event.Listener):  # type: ignore[misc]
     said = False
 
@@ -33,7 +33,7 @@ class _Announcer(event.Listener):  # type: ignore[misc]
         if not self.said:
             self.said = True
             print(
-                "msnmix: compiling the sampler for this machine. This takes up to a minute, "
+                "msnmix: compiling the sampler for this machine. This takes a minute or two, "
                 "and is saved for next time.",
                 file=sys.stderr,
             )
