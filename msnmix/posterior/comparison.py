@@ -121,7 +121,7 @@ def compare(fits: Mapping[Hashable, FitLike]) -> pd.DataFrame:
     table = rank({name: assess(fit) for name, fit in fits.items()})
     return table.set_axis(pd.Index(list(fits), tupleize_cols=False, name="model"))
 
-# %% ../../nbs/posterior/comparison.ipynb #3ed3f2fe
+# %% ../../nbs/posterior/comparison.ipynb #047100dd
 def reservations(table: pd.DataFrame, repairs: bool = True) -> Iterator[str]:
     """Which models could change the choice if they converged, and which were refitted."""
 
@@ -142,3 +142,6 @@ def reservations(table: pd.DataFrame, repairs: bool = True) -> Iterator[str]:
             f"Some subjects had a bad Pareto k, so LOO was repaired by refitting without "
             f"them in: {names(table['refitted'] > 0)}."
         )
+    left = (table["bad_pareto_k"] > 0) & (table["refitted"] == 0)
+    if repairs and left.any():
+        yield f"LOO was not repaired, and flatters, in models set aside: {names(left)}."

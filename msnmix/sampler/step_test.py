@@ -16,7 +16,7 @@ from .gibbs.allocation import assign
 from .joint_test import features, fresh_state, observe
 from .state import State, Step
 
-# %% ../../nbs/sampler/step_test.ipynb #35e26216
+# %% ../../nbs/sampler/step_test.ipynb #d877044a
 def _hyperparameters(priors: list[ClusterPrior]) -> Floats:
     rows = []
     for p in priors:
@@ -41,7 +41,7 @@ def _latent_features(data: Data, state: State, terms: Floats) -> list[Floats]:
     far = np.arcsinh(terms - terms.mean())
     R = np.arcsinh(residuals(state.Y, data, state.theta, state.z)) * data.missed
     half_normal, log_d = state.t * np.sqrt(state.d), np.log(state.d)
-    each = [
+    each: list[Floats | list[Floats]] = [
         np.vstack([member, member * surprise, member * far, member * data.W[:, -1]]),
         [half_normal, np.log(half_normal + 1e-9)],
         [log_d, log_d**2, state.d],
