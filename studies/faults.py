@@ -1,37 +1,61 @@
 """Small errors to plant in the sampler's source, and the world in which each step is tried."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 SKEWED = (2, "skew-normal", "tied")
 HEAVY = (2, "skew-t")
 RANDOM = (2, "skew-normal", "huang-wand", "heavy-tailed")
 ATTENDED = (2, "normal", "missingness")
+THREE = (3, "normal")
+
+
+class Trial(NamedTuple):
+    """How a step is put to the test."""
+
+    world: tuple[Any, ...]
+    copies: int = 1  # of the twelve subjects, who say little about ν
+    repeats: int = 1  # on each data set, for a step that moves slowly
+    effort: int = 1  # multiplies the runs
+    part: str = (
+        ""  # a function to run instead, lest the step's sound parts hide a fault
+    )
+
 
 # Every step that draws anything, after its module in msnmix.sampler.
-WORLDS: dict[str, tuple[int | str, ...]] = {
-    "gibbs.tying.update_centres": SKEWED,
-    "gibbs.tying.update_scales": SKEWED,
-    "gibbs.allocation.allocate": HEAVY,
-    "gibbs.tails.update_tails": HEAVY,
-    "gibbs.weights.draw_t_and_d": HEAVY,
-    "gibbs.weights.draw_d": (2, "t"),
-    "gibbs.truncated.draw_t": SKEWED,
-    "gibbs.imputation.impute": HEAVY,
-    "gibbs.shared_terms.update_shared": (2, "skew-t", "shared", "time-varying"),
-    "gibbs.regression.regress": SKEWED,
-    "gibbs.expansion.expand_weights": HEAVY,
-    "gibbs.expansion.expand_skewness": SKEWED,
-    "gibbs.hyperpriors.update_Sigma_scale": RANDOM,
-    "gibbs.hyperpriors.update_psi_variance": RANDOM,
-    "gibbs.membership.update_membership": (3, "normal"),
-    "gibbs.attendance.update_attendance": ATTENDED,
-    "moves.boundary.move_boundary": (*SKEWED, "loose"),
-    "moves.skewness.move_skewness": SKEWED,
-    "moves.newton_membership.move_membership": (3, "normal", "loose"),
-    "moves.newton_attendance.move_attendance": (*ATTENDED, "loose"),
-    "moves.intercepts.move_intercepts": ATTENDED,
-    "moves.intercepts.draw_intercepts": ATTENDED,
-    "moves.hamiltonian.move_everything": (*SKEWED, "alike"),
+TRIALS: dict[str, list[Trial]] = {
+    "gibbs.tying.update_centres": [Trial(SKEWED)],
+    "gibbs.tying.update_scales": [Trial(SKEWED, repeats=10, effort=2)],
+    "gibbs.allocation.allocate": [Trial(HEAVY), Trial(HEAVY, copies=25)],
+    "gibbs.tails.update_tails": [Trial(HEAVY), Trial(HEAVY, copies=25)],
+    "gibbs.weights.draw_t_and_d": [Trial(HEAVY)],
+    "gibbs.weights.draw_d": [Trial((2, "t"))],
+    "gibbs.truncated.draw_t": [Trial(SKEWED)],
+    "gibbs.imputation.impute": [Trial(HEAVY)],
+    "gibbs.shared_terms.update_shared": [
+        Trial((*HEAVY, "shared", "time-varying"), effort=3)
+    ],
+    "gibbs.regression.regress": [Trial(SKEWED)],
+    "gibbs.expansion.expand_weights": [Trial(HEAVY)],
+    "gibbs.expansion.expand_skewness": [Trial(SKEWED)],
+    "gibbs.hyperpriors.update_Sigma_scale": [Trial(RANDOM)],
+    "gibbs.hyperpriors.update_psi_variance": [Trial(RANDOM)],
+    "gibbs.membership.update_membership": [Trial(THREE)],
+    "gibbs.attendance.update_attendance": [Trial(ATTENDED)],
+    "moves.boundary.move_boundary": [Trial((*SKEWED, "loose"), repeats=10, effort=3)],
+    "moves.skewness.move_skewness": [Trial(SKEWED, effort=4)],
+    "moves.newton_membership.move_membership": [
+        Trial(THREE, part="_propose"),
+        Trial((*THREE, "loose"), repeats=10, effort=2, part="_propose"),
+    ],
+    "moves.newton_attendance.move_attendance": [
+        Trial((*ATTENDED, "loose"), repeats=5, effort=2, part="_leap_all")
+    ],
+    "moves.intercepts.move_intercepts": [Trial(ATTENDED)],
+    "moves.intercepts.draw_intercepts": [Trial(ATTENDED)],
+    "moves.hamiltonian.move_everything": [
+        Trial((*SKEWED, "alike")),
+        Trial((*SKEWED, "crossing")),
+    ],
 }
 
 

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from msnmix.base.array_types import Floats
 from msnmix.model.observations import Data
 from msnmix.sampler.gibbs.regression import regress
 from msnmix.sampler.joint_test import small_world, tuned_proposals
@@ -15,13 +16,9 @@ from msnmix.sampler.state import State, Step
 from msnmix.sampler.step_test import step_test
 from msnmix.sampler.sweep import SweepOptions, list_steps, sweep
 from studies.common import replicates, store
-from studies.faults import FAULTS, WORLDS, Fault
+from studies.faults import FAULTS, TRIALS, Fault, Trial
 
 LIMIT, RUNS = 4.5, 1000
-UNFINISHED = {
-    "update_shared"
-}  # it integrates out B and ψ, which the regression then draws
-ABOUT_TAILS = {"allocate", "update_tails"}  # twelve subjects say too little about ν
 
 
 def source(module: str) -> str:
@@ -43,44 +40,57 @@ def _execute(module: str, text: str, borrowed: dict[str, Any]) -> dict[str, Any]
     return {name: space[name] for name in own - classes}
 
 
-def plant(path: str, fault: Fault | None) -> Step:
-    """The step with this fault. The package itself is left as it is."""
-    module, name = path.rsplit(".", 1)
+def plant(module: str, fault: Fault | None) -> dict[str, Any]:
+    """A module's functions, with this fault. The package itself is left as it is."""
     if fault is None:
-        return getattr(importlib.import_module(f"msnmix.sampler.{module}"), name)
+        return vars(importlib.import_module(f"msnmix.sampler.{module}"))
     text = source(fault.module or module).replace(fault.old, fault.new)
     functions = _execute(fault.module or module, text, {})
-    return (_execute(module, source(module), functions) if fault.module else functions)[
-        name
-    ]
+    return _execute(module, source(module), functions) if fault.module else functions
 
 
-def worst_score(path: str, fault: Fault | None = None, runs: int = RUNS) -> float:
-    """The largest |z| of a step, with the proposals that the sound sampler tunes."""
-    world: Any = WORLDS[path]
-    (design, priors), name = small_world(*world), path.rsplit(".", 1)[1]
-    rng, plan = (
-        np.random.default_rng(1),
-        SweepOptions(hamiltonian="hamiltonian" in path),
+def _only_crossings(tuned: dict[str, Floats]) -> None:
+    """Two charts of nearly one size, and glides too short to undo a wrong crossing."""
+    for name in ("centre", "L", "unit"):
+        tuned[f"chart {name}"] = tuned[f"chart {name}"][[0, 0]]
+    tuned["chart L"][1] *= 1.03
+    tuned["chart weight"], tuned["chart steps"] = (
+        np.array([1.0, 3]),
+        np.full((2, 2), 1e-4),
     )
-    tuned = tuned_proposals(design, priors, plan, rng)
-    options = (
-        {"least": 0} if name == "move_membership" else {}
-    )  # or it would not propose
-    for step in list_steps(design, priors, plan, tuned):
-        if isinstance(step, partial) and step.func.__name__ == name:
-            options = step.keywords
+
+
+def _scores(name: str, functions: dict[str, Any], trial: Trial, runs: int) -> Floats:
+    design, priors = small_world(*trial.world)
+    rng, options = np.random.default_rng(1), {}
+    plan = SweepOptions(hamiltonian=name == "move_everything")
+    tuned = tuned_proposals(design, priors, plan, rng)  # by the sound sampler
+    if "crossing" in trial.world:
+        _only_crossings(tuned)
+    for sound in list_steps(design, priors, plan, tuned):
+        if isinstance(sound, partial) and sound.func.__name__ == name:
+            options = sound.keywords
     steps: list[Step] = [
-        partial(plant(path, fault), **options),
-        *[regress] * (name in UNFINISHED),
-    ]
+        partial(functions[trial.part or name], **options)
+    ] * trial.repeats
+    if name == "update_shared":  # it integrates out B and ψ, which must then be drawn
+        steps.append(regress)
 
     def step(data: Data, state: State, rng: np.random.Generator) -> None:
         sweep(data, state, steps, rng)
 
-    designs = [design, *[design.take(np.tile(range(12), 25))] * (name in ABOUT_TAILS)]
-    scores = [step_test(d, priors, step, rng, runs, proposals=tuned) for d in designs]
-    return float(np.abs(np.hstack(scores)).max())
+    design = design.take(np.tile(range(12), trial.copies))
+    return step_test(design, priors, step, rng, runs * trial.effort, proposals=tuned)
+
+
+def worst_score(path: str, fault: Fault | None = None, runs: int = RUNS) -> float:
+    """The largest |z| of a step over its trials. One that shows a planted fault ends them."""
+    module, name = path.rsplit(".", 1)
+    functions, worst = plant(module, fault), 0.0
+    for trial in TRIALS[path]:
+        if not fault or worst <= LIMIT:
+            worst = max(worst, np.abs(_scores(name, functions, trial, runs)).max())
+    return float(worst)
 
 
 def one(path: str, fault: Fault | None) -> pd.DataFrame:
@@ -92,7 +102,7 @@ def one(path: str, fault: Fault | None) -> pd.DataFrame:
 def main() -> None:
     tasks = (
         (path, fault)
-        for path in WORLDS
+        for path in TRIALS
         for fault in [None, *FAULTS[path.rsplit(".", 1)[1]]]
     )
     store(replicates(one, tasks), "mutants")

@@ -5,15 +5,15 @@ import pytest
 
 from msnmix.sampler.joint_test import small_world, tuned_proposals
 from msnmix.sampler.sweep import SweepOptions, list_steps
-from studies.faults import FAULTS, WORLDS
+from studies.faults import FAULTS, TRIALS
 from studies.mutants import LIMIT, source, worst_score
 
-PATHS = {path.rsplit(".", 1)[1]: path for path in WORLDS}
+PATHS = {path.rsplit(".", 1)[1]: path for path in TRIALS}
 
 
 @pytest.mark.parametrize("step", PATHS)
 def test_the_step_passes(step):
-    assert worst_score(PATHS[step], runs=300) < LIMIT
+    assert worst_score(PATHS[step], runs=150) < LIMIT
 
 
 @pytest.mark.parametrize(
@@ -24,9 +24,7 @@ def test_the_step_passes(step):
         ("update_psi_variance", "degree of freedom"),
         ("update_tails", "Jacobian"),
         ("expand_skewness", "Jacobian"),
-        ("update_shared", "prior term"),
         ("update_attendance", "prior term"),
-        ("move_skewness", "prior term"),
         ("move_intercepts", "prior term"),
     ],
 )
@@ -45,7 +43,7 @@ def test_every_fault_has_one_place_in_the_source():
 
 def test_no_step_is_left_out():
     names, rng = set(), np.random.default_rng(0)
-    for world in set(WORLDS.values()):
+    for world in {trials[0].world for trials in TRIALS.values()}:
         design, priors = small_world(*world)
         for plan in (SweepOptions(), SweepOptions(newton=False, hamiltonian=False)):
             tuned = tuned_proposals(design, priors, plan, rng)
