@@ -41,7 +41,7 @@ def expect_missed(R: Floats, T: Floats, patterns: Patterns) -> Floats:
                 left_out[visits[a], visits[b]] += (end - start) * variance
     return left_out
 
-# %% ../../nbs/model/pooled.ipynb #bac3f694
+# %% ../../nbs/model/pooled.ipynb #1981c303
 class Pooled(NamedTuple):
     """The regression of the whole cohort."""
 
@@ -51,8 +51,8 @@ class Pooled(NamedTuple):
     xi_variance: Floats  # (s,) that one subject's data would leave each ξ with
 
 
-def pool_subjects(data: Data) -> Pooled:
-    """Iterates until no visit's variance given the others changes by 1%, or 100 times."""
+def pool_subjects(data: Data, tolerance: float = 0.01) -> Pooled:
+    """Iterates until no visit's variance given the others changes by this share, or 100 times."""
     (n, J, s), X, solve = data.U.shape, data.X, np.linalg.pinv(data.X)
     U = data.U - np.tensordot(X, np.tensordot(solve, data.U, 1), 1)
     fitted, T = np.nanmean(data.Y, axis=0), np.diag(np.nanvar(data.Y, axis=0))
@@ -70,6 +70,6 @@ def pool_subjects(data: Data) -> Pooled:
         squares = (Y - fitted).T @ (Y - fitted) + left_out + floor
         T = (squares + J * np.diag(given_others)) / (max(n - X.shape[1], 0) + J)
         before, given_others = given_others, 1 / np.sum(inverse_root(T) ** 2, axis=0)
-        if np.allclose(given_others, before, rtol=0.01, atol=0):
+        if np.allclose(given_others, before, rtol=tolerance, atol=0):
             break
     return Pooled(beta, xi, T, n * np.sum(inverse**2, axis=1))
