@@ -41,7 +41,7 @@ def expect_missed(R: Floats, T: Floats, patterns: Patterns) -> Floats:
                 left_out[visits[a], visits[b]] += (end - start) * variance
     return left_out
 
-# %% ../../nbs/model/pooled.ipynb #1981c303
+# %% ../../nbs/model/pooled.ipynb #7ea11268
 class Pooled(NamedTuple):
     """The regression of the whole cohort."""
 
@@ -52,7 +52,7 @@ class Pooled(NamedTuple):
 
 
 def pool_subjects(data: Data, tolerance: float = 0.01) -> Pooled:
-    """Iterates until no visit's variance given the others changes by this share, or 100 times."""
+    """Iterates until no visit's variance given the others changes so much, or 100 times."""
     (n, J, s), X, solve = data.U.shape, data.X, np.linalg.pinv(data.X)
     U = data.U - np.tensordot(X, np.tensordot(solve, data.U, 1), 1)
     fitted, T = np.nanmean(data.Y, axis=0), np.diag(np.nanvar(data.Y, axis=0))
