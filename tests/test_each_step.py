@@ -43,7 +43,7 @@ def test_every_fault_has_one_place_in_the_source():
 
 def test_no_step_is_left_out():
     names, rng = set(), np.random.default_rng(0)
-    for world in {trials[0].world for trials in TRIALS.values()}:
+    for world in dict.fromkeys(trials[0].world for trials in TRIALS.values()):
         design, priors = small_world(*world)
         for plan in (SweepOptions(), SweepOptions(newton=False, hamiltonian=False)):
             tuned = tuned_proposals(design, priors, plan, rng)

@@ -118,7 +118,7 @@ def observe(design: Data, state: State, rng: np.random.Generator) -> Data:
     state.t = drawn.t * state.priors[0].skewed
     return replace(design, Y=np.where(drawn.missed, np.nan, drawn.Y))
 
-# %% ../../nbs/sampler/joint_test.ipynb #be46bebe
+# %% ../../nbs/sampler/joint_test.ipynb #44cdab70
 def _survey_one_study(
     design: Data, priors: list[ClusterPrior], rng: np.random.Generator
 ) -> dict[str, Floats]:
@@ -126,7 +126,8 @@ def _survey_one_study(
     data, trail = observe(design, state, rng), new_trail(design, priors, plan, 250)
     chain = Chain(state.theta, state.priors, rng, proposals=trail)
     trails = [advance(data, plan, chain, 300, keep=False)[0].proposals]
-    return survey_trails(data, priors, trails, not exchangeable(priors))[0]
+    atlas = survey_trails(data, priors, trails, not exchangeable(priors))[0]
+    return atlas or _survey_one_study(design, priors, rng)  # a clear study gets none
 
 
 def tuned_proposals(
