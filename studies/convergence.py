@@ -37,7 +37,7 @@ def one(name: str, seed: int) -> pd.DataFrame:
 
 
 def main() -> None:
-    groups = replicates(one, itertools.product(SETTINGS, range(10))).groupby(
+    groups = replicates(one, itertools.product(SETTINGS, range(20))).groupby(
         "setting", sort=False
     )
     table = groups.agg(
