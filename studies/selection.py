@@ -26,4 +26,4 @@ def one(K: int, seed: int) -> pd.DataFrame:
 
 
 def main() -> None:
-    store(replicates(one, itertools.product(range(2, 6), range(10))), "selection")
+    store(replicates(one, itertools.product(range(2, 6), range(20))), "selection")

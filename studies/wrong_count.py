@@ -45,7 +45,7 @@ def many_visits(seed: int) -> pd.DataFrame:
 def main() -> None:
     families = "normal", "t", "skew-normal"
     store(replicates(triangle, itertools.product(families, range(3))), "triangle")
-    counts = {(1, 2): 4, (2, 3): 6, (2, 2): 4}
+    counts = {(1, 2): 4, (2, 3): 4, (2, 2): 4}
     tasks = ((*pair, seed) for pair, count in counts.items() for seed in range(count))
     store(replicates(surplus, tasks), "surplus")
     store(replicates(many_visits, ((seed,) for seed in range(20))), "many_visits")
