@@ -17,7 +17,7 @@ from ..model.cluster_prior import ClusterPrior
 from ..model.observations import Data
 from ..model.pooled import pool_subjects
 
-# %% ../../nbs/data/suitability.ipynb #74ca93c0
+# %% ../../nbs/data/suitability.ipynb #1356b418
 def few_values(study: Study, K: int) -> Iterator[str]:
     """A message if some visits have only a few distinct outcomes."""
     seen = [y[~np.isnan(y)] for y in study.data.Y.T]
@@ -48,10 +48,9 @@ def heaps(study: Study, K: int, skew_t: bool = False) -> Iterator[str]:
             harm = "Imputations and forecasts can pass it: clip them"
             harm += "." if skew_t else ", and try family='skew-t'."
             if K > 1:
-                harm = (
-                    "A heap can pass for a cluster. See whether one is just those subjects, "
-                    "and whether clusters=1 with family='skew-t' predicts as well."
-                )
+                harm = "A heap can pass for a cluster. See whether one is just those subjects, "
+                harm += "and whether clusters=1 "
+                harm += "with family='skew-t' " * (not skew_t) + "predicts as well."
             yield (
                 f"The outcome is heaped at a {name} at visit {listing(found)}: up to "
                 f"{share:.0%} of the values are {value:g}. The model knows of no limit. {harm}"

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Data', 'OutcomeModel', 'blank_parameters', 'residuals', 'locations']
 
-# %% ../../nbs/model/observations.ipynb #7317264d
+# %% ../../nbs/model/observations.ipynb #72426f7f
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Protocol
@@ -16,10 +16,10 @@ from ..base.array_types import Bools, Floats, Ints
 from ..base.compilation import kernel
 from .cluster_prior import ClusterPrior
 from .parameters import Parameters
-from .patterns import Patterns, equal_rows, find_patterns
+from .patterns import Patterns, Subjects, equal_rows, find_patterns
 from .skew_normal import Projection
 
-# %% ../../nbs/model/observations.ipynb #4e75d4c8
+# %% ../../nbs/model/observations.ipynb #b56405ab
 @dataclass(frozen=True)
 class Data:
     """What was observed, as arrays. Build one with `as_data`."""
@@ -57,6 +57,14 @@ class Data:
         sizes = np.diff(starts, append=len(order))
         group[order] = np.repeat(np.arange(len(starts)), sizes)
         return self.W[order[starts]], group
+
+    @cached_property
+    def by_pattern(self) -> Subjects:
+        (_, _, order, bounds), (W, group) = self.patterns, self.groups
+        part = self.take(order)
+        Y, U = np.nan_to_num(part.Y).T.copy(), part.U.T.reshape(-1, part.Y.size).copy()
+        rest = part.Q, part.missed, part.seen, bounds
+        return Subjects(Y, part.X.T.copy(), U, W, group[order], *rest)
 
     def take(self, rows: Ints | slice) -> "Data":
         """The data of some of the subjects."""

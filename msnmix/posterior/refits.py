@@ -5,8 +5,9 @@
 # %% auto #0
 __all__ = ['FOLDS', 'repair']
 
-# %% ../../nbs/posterior/refits.ipynb #e1dd10d3
+# %% ../../nbs/posterior/refits.ipynb #e59767e6
 import warnings
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -26,7 +27,7 @@ from ..sampler.chain import Chain, advance
 from ..sampler.starts import start_from
 from ..sampler.sweep import SweepOptions
 
-# %% ../../nbs/posterior/refits.ipynb #6bf84942
+# %% ../../nbs/posterior/refits.ipynb #37a2404a
 def _reach(data: Data) -> tuple[int, ...]:
     """How many visits vary, and how many coefficients of each kind the subjects determine."""
     n, J, s = data.U.shape
@@ -39,6 +40,7 @@ def _predict(
     fit: FitLike,
     data: Data,
     coordinates: Coordinates,
+    reach: tuple[int, ...],
     out: Ints,
     rng: np.random.Generator,
 ) -> Floats:
@@ -47,7 +49,7 @@ def _predict(
     rest = np.delete(np.arange(len(data.Y)), out)
     others, model = data.take(rest), (K, settings["family"], settings["df"])
     wishes = as_prior(fit.record.wishes or fit.record.priors)
-    scaled_by = others if _reach(others) == _reach(data) else data
+    scaled_by = others if _reach(others) == reach else data
     priors = resolve(wishes, model, scaled_by, fit.study, coordinates)
     z = fit.probabilities.to_numpy().argmax(axis=1)
     rough = refine(data, z, K, rounds=0)
@@ -58,7 +60,7 @@ def _predict(
     draws = advance(others, SweepOptions(), chain, length, keep=True)[1].theta
     return special.logsumexp(log_likelihood_table(data.take(out), draws), 0, 1 / length)
 
-# %% ../../nbs/posterior/refits.ipynb #c92daa03
+# %% ../../nbs/posterior/refits.ipynb #dcc40ead
 FOLDS = 8
 
 
@@ -73,8 +75,9 @@ def repair(fit: FitLike, loo: Criterion) -> tuple[Criterion, int]:
         warnings.simplefilter("ignore", DataWarning)  # the fit has given them
         coordinates = find_coordinates(fit.study.data, identify_terms(fit.study))
         data = coordinates.standardise(fit.study.data)
+        predict = partial(_predict, fit, data, coordinates, _reach(data))
         for fold in np.array_split(rng.permutation(bad), min(FOLDS, len(bad))):
-            pointwise[fold] = -2 * _predict(fit, data, coordinates, fold, rng)
+            pointwise[fold] = -2 * predict(fold, rng)
     parameters = loo.parameters + (pointwise.sum() - loo.value) / 2
     mended = pd.Series(pointwise, loo.pointwise.index)
     return Criterion(

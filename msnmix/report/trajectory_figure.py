@@ -22,7 +22,7 @@ from msnmix.report.style import (
     visit_axis,
 )
 
-# %% ../../nbs/report/trajectory_figure.ipynb #2d885fc7
+# %% ../../nbs/report/trajectory_figure.ipynb #b1d17ede
 def _draw_subjects(ax: Axes, x: Floats, Y: Floats, colours: list[str]) -> None:
     lines = [np.column_stack([x, y])[~np.isnan(y)] for y in Y]
     alpha = float(np.clip(40 / max(len(Y), 1), 0.1, 0.5))
@@ -51,7 +51,7 @@ def plot_trajectories(
         draws = fit.posterior["trajectory"][:, :, k].to_numpy().reshape(-1, len(x))
         share = float(fit.posterior["share"][:, :, k].mean())
         band = np.quantile(draws, tails, axis=0)
-        ax.fill_between(x, *band, color="white", alpha=0.8, zorder=3)
+        ax.fill_between(x, *band, color="white", alpha=0.8, zorder=2.5)
         shade = look(k)["color"], 0.35
         ax.fill_between(x, *band, facecolor=shade, edgecolor="0.2", lw=0.6, zorder=3)
         ax.plot(x, draws.mean(axis=0), color="white", linewidth=3.2, zorder=4)

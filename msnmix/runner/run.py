@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['run_chains']
 
-# %% ../../nbs/runner/run.ipynb #86d6a362
+# %% ../../nbs/runner/run.ipynb #b888997d
 import importlib.metadata
 import time
 from collections.abc import Callable
@@ -35,11 +35,11 @@ from .scheduling import advance_chains
 from .settings import Resources, Settings, draw_cap
 from .workers import InProcess, each, one_thread, shielded, workers
 from ..sampler.chain import advance, witnesses
-from ..sampler.starts import race_rounds, start_chains
+from ..sampler.starts import race_length, start_chains
 from ..sampler.sweep import SAMPLERS, SweepOptions
 from ..sampler.warm_up import first_trail, next_survey, regroup, with_trail
 
-# %% ../../nbs/runner/run.ipynb #f93e421d
+# %% ../../nbs/runner/run.ipynb #24bcbce2
 def _converge(
     given: SamplerInput,
     settings: Settings,
@@ -49,8 +49,7 @@ def _converge(
 ) -> Snapshot:
     data, priors, plan = given.data, given.priors, SAMPLERS[settings.sampler]
     count, cap = settings.chains, draw_cap(given.study.data, settings)
-    racing = sum(sweeps for _, sweeps in race_rounds(count, settings.clusters))
-    tuning = racing + settings.warmup
+    tuning = race_length(settings.clusters) + settings.warmup
     worth_workers = (tuning + run.target) * (data.Y.size + 2000) >= 2e6
     tasks = count if worth_workers or resources.cores is not None else 1
     with workers(resources.executor, resources.cores, tasks) as pool:

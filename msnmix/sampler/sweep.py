@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['SAMPLERS', 'survey_trails', 'mirrored', 'SweepOptions', 'list_steps', 'sweep', 'new_trail']
 
-# %% ../../nbs/sampler/sweep.ipynb #a2f321f7
+# %% ../../nbs/sampler/sweep.ipynb #2a56b225
 from dataclasses import dataclass
 from functools import partial
 
@@ -23,7 +23,7 @@ from .gibbs.regression import regress
 from .gibbs.steps import gibbs_steps
 from .gibbs.truncated import draw_t
 from .gibbs.weights import draw_t_and_d
-from .moves import survey
+from .moves import skewness, survey
 from .moves.boundary import move_boundary
 from .moves.hamiltonian import find_target, move_everything, read_atlas
 from .moves.intercepts import draw_intercepts, move_intercepts
@@ -47,7 +47,7 @@ class SweepOptions:
 
 SAMPLERS = {"default": SweepOptions(), "gibbs": SweepOptions(*[False] * 5)}
 
-# %% ../../nbs/sampler/sweep.ipynb #2424a7f5
+# %% ../../nbs/sampler/sweep.ipynb #0241d97b
 def list_steps(
     data: Data,
     priors: list[ClusterPrior],
@@ -61,8 +61,8 @@ def list_steps(
     if not plan.expansion:
         instead[expand_weights], instead[expand_skewness] = [], []
     if plan.skewness_move and regress in steps:
-        skewness = partial(move_skewness, shift=find_shift(data))
-        instead.setdefault(expand_skewness, [expand_skewness]).append(skewness)
+        walk = partial(move_skewness, shift=find_shift(data))
+        instead.setdefault(expand_skewness, [expand_skewness]).append(walk)
     if plan.newton and regress in steps and data.X.size:
         instead[draw_t] = [move_boundary, draw_t]
         instead[draw_t_and_d] = [draw_t_and_d, move_boundary, draw_t]
@@ -70,8 +70,8 @@ def list_steps(
         instead[update_membership] = [move_membership]
         instead[update_attendance] = [move_attendance, move_intercepts]
     if (atlas := read_atlas(proposals or {})) is not None:
-        prepared = data, find_target(data, priors)
-        steps.insert(0, partial(move_everything, prepared=prepared, atlas=atlas))
+        target = find_target(data, priors)
+        steps.insert(0, partial(move_everything, target=target, atlas=atlas))
         if data.Q.size:
             instead[allocate] = [partial(allocate, intercepts=False), draw_intercepts]
     if "trail" in (proposals or {}):
@@ -86,8 +86,8 @@ def sweep(
     for step in steps:
         step(data, state, rng)
 
-# %% ../../nbs/sampler/sweep.ipynb #8c645c61
-survey_trails, mirrored = survey.survey, survey.mirrored
+# %% ../../nbs/sampler/sweep.ipynb #bca4121a
+survey_trails, mirrored = survey.survey, skewness.mirrored
 
 
 def new_trail(

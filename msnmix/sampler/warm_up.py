@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['first_trail', 'with_trail', 'next_survey', 'regroup']
 
-# %% ../../nbs/sampler/warm_up.ipynb #4666a5aa
+# %% ../../nbs/sampler/warm_up.ipynb #8528faa1
 from dataclasses import replace
 
 import numpy as np
@@ -14,10 +14,10 @@ from ..base.array_types import Floats
 from ..model.cluster_prior import ClusterPrior, exchangeable
 from ..model.observations import Data
 from .chain import Chain
-from .starts import race_rounds
+from .starts import race_length
 from .sweep import SweepOptions, new_trail, survey_trails
 
-# %% ../../nbs/sampler/warm_up.ipynb #b0c0eac5
+# %% ../../nbs/sampler/warm_up.ipynb #f531d43b
 def first_trail(
     data: Data, priors: list[ClusterPrior], plan: SweepOptions, warmup: int
 ) -> dict[str, Floats]:
@@ -26,8 +26,7 @@ def first_trail(
     trail = new_trail(data, priors, plan, min(5 * stage // 6, 600))
     if warmup < 300 or not trail:
         return {}
-    racing = sum(sweeps for _, sweeps in race_rounds(1, len(priors)))
-    return trail | {"surveys": racing + stage * np.array([1.0, 2, 3])}
+    return trail | {"surveys": race_length(len(priors)) + stage * np.array([1.0, 2, 3])}
 
 
 def with_trail(chains: list[Chain], trail: dict[str, Floats]) -> list[Chain]:

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Target', 'find_target', 'log_posterior', 'glide', 'read_atlas', 'move_everything']
 
-# %% ../../../nbs/sampler/moves/hamiltonian.ipynb #b503a83d
+# %% ../../../nbs/sampler/moves/hamiltonian.ipynb #6c4ddfe2
 import math
 from typing import NamedTuple
 
@@ -16,12 +16,9 @@ from ...base.compilation import helper, kernel
 from ...base.linear_algebra import dot, log_det
 from ...model.cluster_prior import ClusterPrior
 from ...model.observations import Data
+from ...model.patterns import Subjects
 from .charts import Atlas, Place, locate
-from msnmix.sampler.moves.likelihood_slope import (
-    Subjects,
-    add_likelihood,
-    sort_subjects,
-)
+from .likelihood_slope import add_likelihood
 from .prior_slope import Constants, add_prior, stack_priors
 from msnmix.sampler.moves.unconstrained import (
     Form,
@@ -34,7 +31,7 @@ from msnmix.sampler.moves.unconstrained import (
 from ..random_walk import acceptance
 from ..state import State
 
-# %% ../../../nbs/sampler/moves/hamiltonian.ipynb #913248b2
+# %% ../../../nbs/sampler/moves/hamiltonian.ipynb #0a41cf2d
 class Target(NamedTuple):
     """All that the posterior density depends on."""
 
@@ -45,7 +42,7 @@ class Target(NamedTuple):
 
 def find_target(data: Data, priors: list[ClusterPrior]) -> Target:
     """The posterior of these data."""
-    return Target(find_form(data, priors), sort_subjects(data), stack_priors(priors))
+    return Target(find_form(data, priors), data.by_pattern, stack_priors(priors))
 
 
 @kernel
@@ -142,7 +139,7 @@ def _travel(
     accepted = retraces and rng.random() < acceptance(log_ratio + choices)
     return end if accepted else start, acceptance(log_ratio)
 
-# %% ../../../nbs/sampler/moves/hamiltonian.ipynb #1a633332
+# %% ../../../nbs/sampler/moves/hamiltonian.ipynb #366cbe9a
 _SOFT, _LENGTH, _MOST_STEPS, _CROSSING_STEPS = 0.3, 2.5, 24, 14
 
 
@@ -175,13 +172,11 @@ def move_everything(
     data: Data,
     state: State,
     rng: np.random.Generator,
-    prepared: tuple[Data, Target],
+    target: Target,
     atlas: Atlas,
 ) -> None:
     """Move θ and the volumes, with everything latent and the ties integrated out."""
-    priors, (usual, target) = state.priors, prepared
-    if data is not usual:  # as in the joint-distribution test
-        target = target._replace(subjects=sort_subjects(data))
+    priors, target = state.priors, target._replace(subjects=data.by_pattern)
     if any(len(prior.sd_scale) or prior.psi_df < math.inf for prior in priors):
         target = target._replace(constants=stack_priors(priors))
     x = pack(state.theta, np.array([prior.volume for prior in priors]), target.form)
