@@ -13,6 +13,7 @@ from studies.real_data import SHARED, held_out_cohorts, tuning_cohorts
 
 CAUTIONS = {
     "not distinct": "not distinct",
+    "barely distinct": "barely distinct",
     "different partitions": "modes",
     "empty": "empty",
     "heaped": "heap",

@@ -43,6 +43,7 @@ def test_fit_writes_its_files_once(data, tmp_path, capsys):
     assert main(line) == 0
     said = capsys.readouterr()
     assert "2 skew-normal clusters" in said.out and "warning: Not converged" in said.err
+    assert "no --draws" in said.err and "draws=" not in said.out + said.err
     clusters = pd.read_csv("out/clusters.csv")
     assert list(clusters) == ["id", "cluster", "probability_1", "probability_2"]
     assert clusters["id"][0] == "'=cmd()"
@@ -73,9 +74,8 @@ def test_select(data, tmp_path):
     )
     table = pd.read_csv("msnmix-results/models.csv")
     assert len(table) == 4 and table.loc[table["best"], "clusters"].item() == 2
-    assert "Models compared" in (tmp_path / "msnmix-results" / "report.html").read_text(
-        "utf-8"
-    )
+    page = (tmp_path / "msnmix-results" / "report.html").read_text("utf-8")
+    assert "Models compared" in page and "The choice is provisional" in page
 
 
 def test_trial_and_impute(data, tmp_path):

@@ -89,6 +89,23 @@ def test_the_cause_is_named_before_sampling(data, options, cause, advice, monkey
     assert any(cause in str(w.message) and advice in str(w.message) for w in caught)
 
 
+def test_the_prior_of_a_fit_with_other_terms_is_not_taken_in_silence():
+    data = FRAME.assign(age=np.arange(20, 140))
+    options = SHORT | {"clusters": 2, "warmup": 5, "draws": 5}
+    prior = msnmix.fit(data, "a + b ~ 1", membership="~ age", **options).prior
+    same = msnmix.fit(
+        data[:99], "a + b ~ 1", membership="~ age", prior=prior, **options
+    )
+    assert "The prior is from" not in " ".join(same.warnings)
+    with pytest.warns(
+        msnmix.DataWarning, match=r"terms Intercept, age, not .*log\(age"
+    ):
+        msnmix.fit(data, "a + b ~ 1", membership="~ log(age)", prior=prior, **options)
+    narrow = msnmix.Prior(delta_cov=[[1.0]])
+    with pytest.raises(msnmix.DataError, match="delta_cov must be 2 by 2"):
+        msnmix.fit(data, "a + b ~ 1", membership="~ age", prior=narrow, **options)
+
+
 def test_a_category_seen_in_one_cluster_is_named():
     high = np.arange(120) < 60
     data = FRAME.add(10 * high, axis=0).assign(

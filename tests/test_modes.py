@@ -1,5 +1,7 @@
 """Rival partitions: their weights, and one posterior behind every output."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -61,6 +63,13 @@ def test_every_output_describes_all_the_draws(fit, tmp_path):
     loaded = msnmix.load(tmp_path / "fit.nc")
     assert loaded.posterior.identical(fit.posterior) and repr(loaded) == repr(fit)
     assert np.array_equal(fit.relabel(["a", "b"]).mode_weights, fit.mode_weights)
+
+
+def test_a_mode_keeps_the_doubts_of_the_whole_fit(fit):
+    record = replace(fit.record, doubts=["Not distinct.", *fit.record.doubts])
+    said = msnmix.Fit(fit.study, fit.posterior, record).modes[1].warnings
+    assert said[0].startswith("This is mode 2")
+    assert said[-1] == "Of the whole fit: Not distinct."
 
 
 def test_chains_that_cannot_cross_do_not_claim_weights():

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Fit', 'load']
 
-# %% ../../nbs/api/fit_object.ipynb #8640532c
+# %% ../../nbs/api/fit_object.ipynb #2f65172c
 import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
@@ -19,8 +19,9 @@ from ..base.arguments import as_generator, check_level
 from ..base.array_types import Floats
 from ..base.errors import DataError, position, suggestion
 from ..base.limits import check_count, check_memory
+from ..data.resolution import listed
 from ..data.study import Study, build_like
-from ..data.user_prior import Prior
+from ..data.user_prior import Prior, reported
 from ..model.parameters import Parameters
 from ..posterior import classification, criteria, prediction, storage
 from ..posterior.criteria import Criterion, each_draw
@@ -35,7 +36,7 @@ from ..trials.completed import imputations, stack
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-# %% ../../nbs/api/fit_object.ipynb #94d5212d
+# %% ../../nbs/api/fit_object.ipynb #241a8ea5
 class Fit:
     """A fitted model, as `fit` and `load` return it."""
 
@@ -60,7 +61,8 @@ class Fit:
     @property
     def prior(self) -> Prior | list[Prior]:
         """The prior that was used, in the data's units; a list if the clusters' differ."""
-        return self.record.prior
+        used = [reported(prior, self.study) for prior in listed(self.record.prior)]
+        return used if len(used) > 1 else used[0]
 
     @property
     def dropped(self) -> list[Any]:

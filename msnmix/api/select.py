@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Selection', 'select']
 
-# %% ../../nbs/api/select.ipynb #7b901c5a
+# %% ../../nbs/api/select.ipynb #9e6b507c
 import os
 import textwrap
 from collections.abc import Iterable
@@ -20,7 +20,7 @@ from .options import sort_options, spell_design
 from ..base.errors import ConvergenceWarning, DataError, noting, warn
 from ..base.linear_algebra import explaining_singularity
 from ..data.study import build_study
-from ..posterior.comparison import assess, rank, reservations
+from ..posterior.comparison import assess, provisional, rank, reservations
 from ..readers.formats import as_frame
 from ..runner.progress import announcing, progress_bar
 from ..runner.rehearsal import rehearse
@@ -97,7 +97,7 @@ def _candidate(
     with one_thread():
         return fit, assess(fit)
 
-# %% ../../nbs/api/select.ipynb #02f71da1
+# %% ../../nbs/api/select.ipynb #625bdd0a
 def select(
     data: pd.DataFrame | str | os.PathLike[str] | Any,
     formula: str,
@@ -141,6 +141,6 @@ def select(
         fit.record = replace(fit.record, compared=table.to_dict("records"))
         if best:
             announce(fit, "The best model: ")
-    for remark in reservations(table, repairs=False):
+    for remark in provisional(table):
         warn(remark, ConvergenceWarning)
     return Selection(table, fits)

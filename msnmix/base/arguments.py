@@ -15,7 +15,7 @@ from .array_types import Floats
 from .errors import DataError
 from .limits import check_count
 
-# %% ../../nbs/base/arguments.ipynb #b4db751f
+# %% ../../nbs/base/arguments.ipynb #cf4f901b
 def shaped(
     name: str, value: Any, shape: tuple[int, ...], axes: Sequence[str] = ()
 ) -> Floats:
@@ -67,4 +67,6 @@ def as_covariance(name: str, value: Any, size: int) -> Floats:
     """A covariance matrix from one variance, a vector of them, or a matrix."""
     if np.ndim(value) < 2:
         return np.diag(positive(name, shaped(name, value, (size,))))
+    if np.shape(value) != (size, size):
+        raise DataError(f"{name} must be {size} by {size}, not {np.shape(value)}.")
     return check_covariance(name, shaped(name, value, (size, size)))

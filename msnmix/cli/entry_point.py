@@ -5,8 +5,9 @@
 # %% auto #0
 __all__ = ['main']
 
-# %% ../../nbs/cli/entry_point.ipynb #0168b9fa
+# %% ../../nbs/cli/entry_point.ipynb #4e46bc3b
 import os
+import re
 import sys
 import warnings
 from collections.abc import Sequence
@@ -14,7 +15,20 @@ from collections.abc import Sequence
 from ..base.errors import ConvergenceWarning, DataError, DataWarning
 from .parser import build_parser
 
-# %% ../../nbs/cli/entry_point.ipynb #2c503bfc
+# %% ../../nbs/cli/entry_point.ipynb #9cdd1113
+def _with_flags(text: str) -> str:
+    """Advice that names Python's arguments, as it is typed here."""
+    text = text.replace("draws=None", "no --draws").replace(
+        "msnmix.select", "msnmix select"
+    )
+    names = r"(?<=\s)(clusters|family|max_draws|draws|shared|membership|visits)=(\S?)"
+    return re.sub(
+        names,
+        lambda m: f"--{m[1].replace('_', '-')}{' ' * (m[2] not in ',.')}{m[2]}",
+        text,
+    )
+
+
 def _say(kind: str, message: object) -> None:
     print(f"msnmix: {kind}:", *str(message).split(), file=sys.stderr)
 
@@ -28,7 +42,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         with warnings.catch_warnings(record=True) as caught:
             for category in (DataWarning, ConvergenceWarning):
                 warnings.simplefilter("always", category)
-            text = run_command(**options)
+            text = _with_flags(run_command(**options))
     except (DataError, OSError) as error:
         _say("error", error)
         return 2
@@ -41,5 +55,5 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except BrokenPipeError:  # as under `| head`; Python would try again at exit
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     for message in dict.fromkeys(str(warning.message) for warning in caught):
-        _say("warning", message)
+        _say("warning", _with_flags(message))
     return 0

@@ -56,7 +56,7 @@ def heaps(study: Study, K: int, skew_t: bool = False) -> Iterator[str]:
                 f"{share:.0%} of the values are {value:g}. The model knows of no limit. {harm}"
             )
 
-# %% ../../nbs/data/suitability.ipynb #bdab7ee4
+# %% ../../nbs/data/suitability.ipynb #78bd4b58
 def categories(study: Study) -> Iterator[tuple[str, list[str], Bools]]:
     """Each level of a subject's category or indicator: its name, its formulas, its subjects."""
     for name, (values, level) in study.table.covariates.items():
@@ -74,14 +74,15 @@ def categories(study: Study) -> Iterator[tuple[str, list[str], Bools]]:
 def too_few(study: Study, data: Data, K: int) -> Iterator[str]:
     """Messages if the subjects are too few for the parameters."""
     (_, J, s), n, p = data.U.shape, np.count_nonzero(data.seen), data.X.shape[1]
-    each = 2 * (J + p + -(-s // J)) + 3 * (data.W.shape[1] - 1) * (K > 1)
+    each = 2 * (J + p) + 2 * s // J + 3 * (data.W.shape[1] - 1) * (K > 1)
     if n < K * each:
-        fewer = f"clusters={max(n // each, 1)}, " * (K > 1)
+        cures = [f"clusters={max(n // each, 1)}"] * (K > 1) + ["fewer visits"]
+        cures += ["moving covariates to shared="] * (p > 1)
         yield (
-            f"{n} subjects are too few for the parameters: each cluster has "
-            f"{p * J + s} coefficients and {J * (J + 1) // 2} variances and covariances, and "
-            f"needs about {each} subjects. The prior will shape the result. Try {fewer}fewer "
-            "visits, or moving covariates to shared=."
+            f"{n} subjects are too few for the parameters of {K} cluster{'s' * (K > 1)}: "
+            f"each has {p * J + s} coefficients and {J * (J + 1) // 2} variances and "
+            f"covariances, and needs about {each} subjects. The prior will shape the "
+            f"result. Try {', or '.join(cures)}."
         )
     if rare := [name for name, _, rows in categories(study) if rows.sum() < K]:
         yield (

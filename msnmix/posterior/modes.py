@@ -5,7 +5,8 @@
 # %% auto #0
 __all__ = ['find_modes', 'describe_modes', 'one_mode']
 
-# %% ../../nbs/posterior/modes.ipynb #c429102c
+# %% ../../nbs/posterior/modes.ipynb #91addf00
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -15,13 +16,13 @@ import xarray as xr
 from ..base.array_types import Bools, Ints
 from ..base.errors import listing
 from .diagnostics import diagnose, flatten
-from .doubts import unconverged
+from .doubts import shortfall
 from .record import FitLike, Record
 from .relabelling import Allocations, agreement, belief_of
 from ..sampler.partitions import alike, disputed, gaps, group_alike
 
-# %% ../../nbs/posterior/modes.ipynb #c25caa04
-_LEAST = 0.02
+# %% ../../nbs/posterior/modes.ipynb #811b60df
+_LEAST, _OPENING = 0.02, "The data allow"
 
 
 def _split(z: Allocations, K: int, least: float) -> Bools | None:
@@ -61,7 +62,7 @@ def find_modes(z: Allocations, K: int, named: bool) -> tuple[Ints, Ints]:
     rank = np.argsort(np.argsort(-np.bincount(mode), kind="stable"))
     return rank[mode], np.array(orders)[part]
 
-# %% ../../nbs/posterior/modes.ipynb #7ee213d0
+# %% ../../nbs/posterior/modes.ipynb #593859b1
 def describe_modes(
     z: Allocations, mode: Ints, K: int, subjects: pd.Index, converged: bool
 ) -> list[str]:
@@ -70,11 +71,11 @@ def describe_modes(
         return []
     weights = np.bincount(mode) / len(mode)
     beliefs = [belief_of(z[mode == m], K) for m in range(len(weights))]
-    words = [f"The data allow {len(weights)} different partitions of the subjects."]
+    words = [f"{_OPENING} {len(weights)} different partitions of the subjects."]
     for m, belief in enumerate(beliefs[:3]):
         sizes = "/".join(f"{share:.0%}" for share in belief.mean(axis=1))
         words.append(
-            f"Mode {m + 1} has {weights[m]:.0%} of the draws and shares of {sizes}"
+            f"Mode {m + 1} has {weights[m]:.0%} of the draws, and splits the subjects {sizes}"
         )
         moved = np.flatnonzero(disputed(belief, beliefs[0]).any(axis=0))
         moved = moved[
@@ -87,15 +88,15 @@ def describe_modes(
         words[-1] += "."
     words.append(
         "Every estimate averages over the modes, by fit.mode_weights; fit.modes holds a "
-        "fit for each."
+        "fit for each, in this order, and the report shows them."
     )
     if not converged:
         words.append(
-            "The chains have not converged, so do not trust the modes' weights."
+            "The chains have not converged, so do not trust the modes' weights or number."
         )
     return [" ".join(words)]
 
-# %% ../../nbs/posterior/modes.ipynb #f04eda58
+# %% ../../nbs/posterior/modes.ipynb #0553007f
 def one_mode(fit: FitLike, number: int, weight: float) -> tuple[xr.Dataset, Record]:
     """The posterior and the record of the mode with this number, from 1."""
     inside = fit.posterior["mode"].to_numpy() == number
@@ -109,11 +110,16 @@ def one_mode(fit: FitLike, number: int, weight: float) -> tuple[xr.Dataset, Reco
     )
     posterior = whole.drop_vars(["chain", "draw"]).isel(chain=chain, draw=draw)
     posterior = posterior.assign_coords(chain=chains, draw=range(length))
-    slow = unconverged(diagnose(*flatten(posterior)), length, chosen=False)
+    need = shortfall(diagnose(*flatten(posterior))).max()
     said = [f"This is mode {number} of several, with {weight:.0%} of the draws."]
-    if slow:
-        said.append(
-            f"Its {inside.sum()} draws are too few to describe it precisely. For more, fit "
-            f"again with draws={4 * fit.posterior.sizes['draw']}."
+    if slow := bool(need > 1):
+        longer = 1000 * math.ceil(
+            1.5 * fit.posterior.sizes["draw"] * min(need, 10) / 1000
         )
+        said.append(
+            f"Its {inside.sum()} draws alone are too few to count as converged. To describe "
+            f"it more precisely, fit again with draws={longer}."
+        )
+    others = (doubt for doubt in fit.record.doubts if not doubt.startswith(_OPENING))
+    said += (f"Of the whole fit: {doubt}" for doubt in others)
     return posterior, replace(fit.record, doubts=said, converged=not slow)

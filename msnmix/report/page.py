@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['render', 'figures', 'write_report']
 
-# %% ../../nbs/report/page.ipynb #5d120041
+# %% ../../nbs/report/page.ipynb #54b8b769
 import base64
 import io
 import os
@@ -17,6 +17,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from ..posterior import classification
+from ..posterior.comparison import provisional, reservations
 from ..posterior.record import FitLike
 from ..posterior.storage import atomically
 from . import data_figures, model_figures
@@ -88,17 +89,20 @@ def figures(fit: FitLike) -> dict[str, bytes]:
         made["criteria"] = render(model_figures.plot_criteria, compared)
     return made
 
-# %% ../../nbs/report/page.ipynb #0a24751d
+# %% ../../nbs/report/page.ipynb #692157eb
 def _conclusions(fit: FitLike) -> Iterator[str]:
     table, settings = fit.study.table, fit.record.settings
     course, K = cluster_table(fit), fit.posterior.sizes["cluster"]
     clusters = f"{K} {settings['family']} cluster{'s' * (K > 1)}"
     verdict = "converged" if fit.record.converged else "did NOT converge"
     yield f"{len(table.Y)} subjects were described by {clusters}. The chains {verdict}."
-    for name, share, _, *means in course.itertuples(index=False):
+    for name, share, size, *means in course.itertuples(index=False):
         ends = [f"{means[j]} at {table.visits.name} {table.visits[j]}" for j in (0, -1)]
         span = " and ".join(dict.fromkeys(ends))
-        yield f"Cluster {name} holds {share} of them. Its mean is {span}."
+        yield (
+            f"Cluster {name} has a share of {share}, and is the likeliest for {size} "
+            f"subjects. Its mean is {span}."
+        )
     if K > 1:
         entropy = classification.entropy(fit.probabilities.to_numpy())
         unsure = "overlap, so many labels are uncertain"
@@ -147,13 +151,18 @@ def _checklist(fit: FitLike) -> pd.DataFrame:
     }
     return pd.DataFrame(list(items.items()))
 
-# %% ../../nbs/report/page.ipynb #8f9c61f0
+# %% ../../nbs/report/page.ipynb #ae2c77b6
 def _body(
     fit: FitLike, pictures: dict[str, bytes], summary: pd.DataFrame
 ) -> Iterator[str]:
     images = {name: _image(png, f"Figure: {name}") for name, png in pictures.items()}
     yield _tag("h2", "Conclusions")
-    yield from (_tag("p", message, "warning") for message in fit.record.warnings)
+    compared = pd.DataFrame(fit.record.compared)
+    for message in [
+        *fit.record.warnings,
+        *(provisional(compared) if len(compared) else []),
+    ]:
+        yield _tag("p", message, "warning")
     yield f"<ul>{''.join(_tag('li', sentence) for sentence in _conclusions(fit))}</ul>"
     yield _tag("h2", "Trajectories") + images["trajectories"]
     yield _tag("p", "Mean outcome at each visit, at the study's average covariates:")
@@ -180,9 +189,9 @@ def _body(
     yield _table(profile.reset_index(names="mean of"))
     yield images["missingness"]
     if fit.record.compared:
-        compared = pd.DataFrame(fit.record.compared).round(2)
-        compared = compared.drop(columns=["waic_diff", "waic_diff_se"])
-        yield _tag("h2", "Models compared") + images["criteria"] + _table(compared)
+        shown = compared.round(2).drop(columns=["waic_diff", "waic_diff_se"])
+        yield _tag("h2", "Models compared") + images["criteria"] + _table(shown)
+        yield from (_tag("p", remark) for remark in reservations(compared))
     checks = images["residuals"] + images["predictive"] + images["traces"]
     yield _tag("h2", "Checks") + checks
     yield f"<details>{_tag('summary', 'All estimates, with 95% intervals and diagnostics')}"

@@ -114,7 +114,7 @@ def _resume(
 
     return run, save
 
-# %% ../../nbs/runner/run.ipynb #2f136368
+# %% ../../nbs/runner/run.ipynb #c1c05caa
 def run_chains(
     given: SamplerInput, settings: Settings, resources: Resources
 ) -> tuple[xr.Dataset, Record]:
@@ -151,11 +151,14 @@ def _about_clusters(given: SamplerInput, seen: Snapshot, converged: bool) -> lis
     belief, sizes = belief_of(z, K), seen.draws.sizes
     main = belief_of(z[seen.mode.ravel() == 0], K)  # the others can blur a duplicate
     surplus = cautions.not_distinct(belief if cautions.duplicates(belief) else main)
+    mean = sizes.mean(axis=(0, 1))
+    shares = seen.posterior["share"].mean(["chain", "draw"]).to_numpy()
+    said += cautions.pulled_shares(mean, shares)
     if found := [*surplus, *doubts.empty_clusters(sizes)]:
         return found + said
-    shares = seen.posterior["share"].mean(["chain", "draw"]).to_numpy()
-    said += cautions.leaning_on_prior(sizes.mean(axis=(0, 1)), shares, given.priors)
-    return [*said, *cautions.absent_levels(study, belief, rows)]
+    said += cautions.borrowed_covariance(mean, given.priors)
+    said += cautions.absent_levels(study, belief, rows)
+    return [*cautions.barely_distinct(belief), *said]
 
 
 def _record(

@@ -5,22 +5,23 @@
 # %% auto #0
 __all__ = ['SamplerInput', 'choose_prior', 'made_independent']
 
-# %% ../../nbs/runner/sampler_input.ipynb #da1e0d77
+# %% ../../nbs/runner/sampler_input.ipynb #e967ad9f
 from dataclasses import dataclass, replace
 
-from ..base.errors import DataError
+from ..base.errors import DataError, warn
 from ..base.linear_algebra import explaining_singularity
 from ..data.coordinates import Coordinates, find_coordinates
 from ..data.identification import identify_terms
 from ..data.resolution import Wishes, listed, resolve
 from ..data.study import Study
 from ..data.suitability import check_sample
+from ..data.user_prior import misfits
 from ..model.cluster_prior import ClusterPrior
 from ..model.observations import Data
 from .settings import Settings, draw_cap
 from .workers import one_thread
 
-# %% ../../nbs/runner/sampler_input.ipynb #96f82a32
+# %% ../../nbs/runner/sampler_input.ipynb #61225cd2
 @dataclass(frozen=True)
 class SamplerInput:
     """A study and a prior, as the user gave them and as the sampler sees them."""
@@ -38,6 +39,8 @@ def choose_prior(study: Study, settings: Settings, wishes: Wishes) -> SamplerInp
     draw_cap(study.data, settings)
     if n < K:
         raise DataError(f"There are {K} clusters but only {n} subjects.")
+    for message in [m for wish in listed(wishes) for m in misfits(wish, study)][:1]:
+        warn(message)
     with one_thread(), explaining_singularity():
         coordinates = find_coordinates(study.data, identify_terms(study))
         data = coordinates.standardise(study.data)
