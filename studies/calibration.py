@@ -135,5 +135,5 @@ def calibrate(name: str, count: int) -> pd.DataFrame:
 
 
 def main() -> None:
-    counts = {DEFAULT: 200} | dict.fromkeys(MODELS, 800)
+    counts = {DEFAULT: 500} | dict.fromkeys(MODELS, 800)
     store(pd.concat(calibrate(*pair) for pair in counts.items()), "calibration")
