@@ -41,7 +41,10 @@ TRIALS: dict[str, list[Trial]] = {
     "gibbs.hyperpriors.update_psi_variance": [Trial(RANDOM)],
     "gibbs.membership.update_membership": [Trial(THREE)],
     "gibbs.attendance.update_attendance": [Trial(ATTENDED)],
-    "moves.boundary.move_boundary": [Trial((*SKEWED, "loose"), repeats=10, effort=3)],
+    "moves.boundary.move_boundary": [
+        Trial((*SKEWED, "loose"), repeats=10, effort=3),
+        Trial((*SKEWED, "loose"), repeats=30, effort=10),
+    ],
     "moves.skewness.move_skewness": [Trial(SKEWED, effort=4)],
     "moves.newton_membership.move_membership": [
         Trial(THREE, part="_propose"),
