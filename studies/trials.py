@@ -45,7 +45,6 @@ def one(errors: str, effect: float, seed: int) -> pd.DataFrame:
             warmup=150,
             draws=250,
             rng=seed,
-            prior="independent",
         )
         for strategy in ("MAR", "J2R"):
             found = msnmix.trial_effect(
