@@ -568,6 +568,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '', 'doc_host': '', 'git_url
                                                                                 'msnmix/posterior/doubts.py'),
                                          'msnmix.posterior.doubts.empty_clusters': ( 'posterior/doubts.html#empty_clusters',
                                                                                      'msnmix/posterior/doubts.py'),
+                                         'msnmix.posterior.doubts.enough_draws': ( 'posterior/doubts.html#enough_draws',
+                                                                                   'msnmix/posterior/doubts.py'),
                                          'msnmix.posterior.doubts.shortfall': ( 'posterior/doubts.html#shortfall',
                                                                                 'msnmix/posterior/doubts.py'),
                                          'msnmix.posterior.doubts.unconverged': ( 'posterior/doubts.html#unconverged',

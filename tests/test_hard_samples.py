@@ -1,6 +1,8 @@
 """Small, lopsided and coarse samples: what the default prior does, and what the fit says."""
 
+import pickle
 import warnings
+from dataclasses import asdict, replace
 
 import numpy as np
 import pandas as pd
@@ -101,6 +103,13 @@ def test_the_prior_of_a_fit_with_other_terms_is_not_taken_in_silence():
         msnmix.DataWarning, match=r"terms Intercept, age, not .*log\(age"
     ):
         msnmix.fit(data, "a + b ~ 1", membership="~ log(age)", prior=prior, **options)
+    copies = [
+        msnmix.Prior(**asdict(prior)),
+        msnmix.Prior(**vars(prior)),
+        replace(prior),
+    ]
+    copies.append(pickle.loads(pickle.dumps(prior)))
+    assert {repr(each) for each in copies} == {repr(prior)}
     narrow = msnmix.Prior(delta_cov=[[1.0]])
     with pytest.raises(msnmix.DataError, match="delta_cov must be 2 by 2"):
         msnmix.fit(data, "a + b ~ 1", membership="~ age", prior=narrow, **options)

@@ -20,7 +20,7 @@ from .study import Study
 from ..model.cluster_prior import ClusterPrior
 from ..model.tail_prior import tail_median
 
-# %% ../../nbs/data/user_prior.ipynb #8168585e
+# %% ../../nbs/data/user_prior.ipynb #66839fba
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Prior:
     """Hyperparameters in the data's units. Any left as None takes its default.
@@ -108,7 +108,7 @@ class Prior:
 
 def given(prior: Prior) -> dict[str, Any]:
     """The hyperparameters that are set."""
-    values = {field.name: getattr(prior, field.name) for field in fields(Prior)}
+    values = {field.name: getattr(prior, field.name) for field in fields(prior)}
     return {name: value for name, value in values.items() if value is not None}
 
 # %% ../../nbs/data/user_prior.ipynb #4f008433
@@ -155,9 +155,9 @@ def in_user_units(prior: ClusterPrior, study: Study, coordinates: Coordinates) -
     used: dict[str, Any] = {name: x for name, x in values.items() if np.size(x)}
     return Prior(**used)
 
-# %% ../../nbs/data/user_prior.ipynb #c47cb123
-@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+# %% ../../nbs/data/user_prior.ipynb #c9dd5b55
 class _Reported(Prior):
+    __slots__ = ("made_for",)  # not a field, so that `asdict` and `vars` suit `Prior`
     made_for: dict[str, list[Any]]
 
 
@@ -171,15 +171,14 @@ def _purpose(study: Study) -> dict[str, list[Any]]:
 
 def reported(prior: Prior, study: Study) -> Prior:
     """The same prior, which remembers the study that it was made for."""
-    return _Reported(**given(prior), made_for=_purpose(study))
+    tagged = _Reported(**given(prior))
+    tagged.made_for = _purpose(study)
+    return tagged
 
 
 def misfits(prior: Prior, study: Study) -> Iterator[str]:
     """A message if the prior was reported by a fit of another outcome, visits or terms."""
-    made_for, now = (
-        prior.made_for if isinstance(prior, _Reported) else {},
-        _purpose(study),
-    )
+    made_for, now = getattr(prior, "made_for", {}), _purpose(study)
     changes = [
         f"{what} {listing(then)}, not {listing(now[what])}"
         for what, then in made_for.items()

@@ -5,8 +5,7 @@
 # %% auto #0
 __all__ = ['find_modes', 'describe_modes', 'one_mode']
 
-# %% ../../nbs/posterior/modes.ipynb #91addf00
-import math
+# %% ../../nbs/posterior/modes.ipynb #b644eca8
 from dataclasses import replace
 
 import numpy as np
@@ -16,7 +15,7 @@ import xarray as xr
 from ..base.array_types import Bools, Ints
 from ..base.errors import listing
 from .diagnostics import diagnose, flatten
-from .doubts import shortfall
+from .doubts import enough_draws, shortfall
 from .record import FitLike, Record
 from .relabelling import Allocations, agreement, belief_of
 from ..sampler.partitions import alike, disputed, gaps, group_alike
@@ -96,7 +95,7 @@ def describe_modes(
         )
     return [" ".join(words)]
 
-# %% ../../nbs/posterior/modes.ipynb #0553007f
+# %% ../../nbs/posterior/modes.ipynb #575b15af
 def one_mode(fit: FitLike, number: int, weight: float) -> tuple[xr.Dataset, Record]:
     """The posterior and the record of the mode with this number, from 1."""
     inside = fit.posterior["mode"].to_numpy() == number
@@ -113,9 +112,7 @@ def one_mode(fit: FitLike, number: int, weight: float) -> tuple[xr.Dataset, Reco
     need = shortfall(diagnose(*flatten(posterior))).max()
     said = [f"This is mode {number} of several, with {weight:.0%} of the draws."]
     if slow := bool(need > 1):
-        longer = 1000 * math.ceil(
-            1.5 * fit.posterior.sizes["draw"] * min(need, 10) / 1000
-        )
+        longer = enough_draws(fit.posterior.sizes["draw"], need)
         said.append(
             f"Its {inside.sum()} draws alone are too few to count as converged. To describe "
             f"it more precisely, fit again with draws={longer}."
