@@ -1,6 +1,8 @@
 """NumPyro's NUTS on the same marginal likelihood and prior, as a yardstick."""
 
 import time
+from collections.abc import Callable
+from typing import Any
 
 import jax
 import jax.numpy as jnp
@@ -63,18 +65,14 @@ def model(Y: Floats, X: Floats, W: Floats, K: int, prior: ClusterPrior) -> None:
     numpyro.factor("data", logsumexp(density + jax.nn.log_softmax(score, 0), 0).sum())
 
 
-def sample(
-    data: Data, prior: ClusterPrior, start: Parameters, chains: int
-) -> tuple[Parameters, float]:
-    """Chains of 1000 + 1000 draws from `start`, and their CPU seconds less compilation."""
-    K, r = start.delta.shape
-    values = {
-        "L": np.linalg.cholesky(start.Sigma),
-        "beta": start.beta,
-        "psi": start.psi,
-        "volume": np.ones(K),
-        "delta": (start.delta - start.delta[-1])[:-1].ravel(),
-    }
+def timed_chains(
+    model: Callable[..., None],
+    values: dict[str, Floats],
+    chains: int,
+    seed: int,
+    *arguments: Any,
+) -> tuple[dict[str, Floats], float]:
+    """Draws from these starting values, with a dense mass matrix, and their CPU seconds."""
     kernel = NUTS(model, dense_mass=True, init_strategy=init_to_value(values=values))
     mcmc = MCMC(
         kernel,
@@ -91,9 +89,26 @@ def sample(
         )
     )
     before = time.process_time()
-    mcmc.run(jax.random.key(1), data.Y, data.X, data.W, K, prior)
+    mcmc.run(jax.random.key(seed), *arguments)
     draws = jax.tree.map(np.asarray, mcmc.get_samples(group_by_chain=True))
-    seconds = time.process_time() - before - sum(compiling)
+    return draws, time.process_time() - before - sum(compiling)
+
+
+def sample(
+    data: Data, prior: ClusterPrior, start: Parameters, chains: int
+) -> tuple[Parameters, float]:
+    """Chains of 1000 + 1000 draws from `start`, and their CPU seconds less compilation."""
+    K, r = start.delta.shape
+    values = {
+        "L": np.linalg.cholesky(start.Sigma),
+        "beta": start.beta,
+        "psi": start.psi,
+        "volume": np.ones(K),
+        "delta": (start.delta - start.delta[-1])[:-1].ravel(),
+    }
+    draws, seconds = timed_chains(
+        model, values, chains, 1, data.Y, data.X, data.W, K, prior
+    )
     delta = draws["delta"].reshape(chains, 1000, K - 1, r)
     theta = Parameters(*(np.broadcast_to(a, (chains, 1000, *a.shape)) for a in start))
     return theta._replace(

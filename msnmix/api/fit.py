@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['fit', 'wrap', 'announce', 'fit_arrays', 'prior_predictive']
 
-# %% ../../nbs/api/fit.ipynb #aed85fad
+# %% ../../nbs/api/fit.ipynb #c5907448
 import os
 from collections.abc import Iterable, Sequence
 from concurrent.futures import Executor
@@ -22,7 +22,7 @@ from .options import sort_options, spell_call, spell_design
 from ..base.errors import ConvergenceWarning, noting, warn
 from ..base.limits import check_count
 from ..data.matrices import study_from_arrays
-from ..data.study import build_study
+from ..data.timed_study import study_for
 from ..data.user_prior import Prior
 from ..posterior.predictive_checks import from_prior
 from ..posterior.record import Record
@@ -30,7 +30,7 @@ from ..readers.formats import as_frame
 from ..runner.run import run_chains
 from ..runner.sampler_input import SamplerInput, choose_prior
 
-# %% ../../nbs/api/fit.ipynb #27624859
+# %% ../../nbs/api/fit.ipynb #f326cb35
 def fit(
     data: pd.DataFrame | str | os.PathLike[str] | Any,
     formula: str,
@@ -38,12 +38,18 @@ def fit(
     subject: str | None = None,
     visit: str | None = None,
     visits: Iterable[Any] | None = None,
+    time: str | None = None,
+    random: str | None = None,
     clusters: int = 1,
     family: str = "skew-normal",
     df: float | None = None,
     membership: str = "~ 1",
     missingness: str | None = None,
     shared: str | None = None,
+    common: str | None = None,
+    covariance: str = "us",
+    equal_covariance: bool | str = False,
+    covariance_by: str | None = None,
     prior: Prior | Sequence[Prior] | str | None = None,
     missing_covariates: str = "refuse",
     chains: int = 4,
@@ -71,6 +77,12 @@ def fit(
     visits
         The planned visits, in order. Numeric times go to the nearest one. For wide
         data, labels for the outcome columns.
+    time
+        A column of exact times, in place of `visit`. Each cluster is then a linear mixed
+        model, with one coefficient for each term, as in ``"score ~ age + I(age^2)"``.
+    random
+        With `time`, the random effects: by default ``"~ 1"``, or such as ``"~ age"``. They are
+        what a skewed family skews. ``"~ 0"`` is latent class growth analysis.
     clusters
         The number of clusters.
     family
@@ -85,6 +97,16 @@ def fit(
     shared
         Terms with one coefficient for all visits, such as ``"~ site"``, or with the formula
         ``"y ~ 0"`` a smooth trajectory such as ``"~ bs(month, df=4)"``.
+    common
+        Terms with one coefficient for all clusters and visits. Never an intercept.
+    covariance
+        At planned visits: ``"us"`` (unstructured), ``"ar1"``, ``"cs"``, ``"toep"`` or ``"ad"``,
+        the last four also with an ``h`` for a variance at each visit, as in ``"ar1h"``.
+    equal_covariance
+        ``True`` gives all clusters one Σ, or one D and residual sd. ``"proportional"`` makes
+        their Σ or D multiples of one, with one residual sd.
+    covariance_by
+        A column, such as the arm, whose levels each have their own Σ.
     prior
         A `Prior` for all clusters, or a list with one for each. ``"independent"`` names
         defaults that do not tie the clusters together.
@@ -125,7 +147,7 @@ def fit(
     design, settings, resources = sort_options(options)
     with noting() as notes:
         frame = as_frame(data, subject)
-        study = build_study(frame, formula, **design)
+        study = study_for(frame, formula, **design)
         given = choose_prior(study, settings, prior)
     posterior, record = run_chains(given, settings, resources)
     opening = spell_design(data, formula, design, study)
@@ -150,7 +172,7 @@ def announce(result: Fit, prefix: str = "") -> Fit:
         warn(prefix + message, ConvergenceWarning)
     return result
 
-# %% ../../nbs/api/fit.ipynb #02594be4
+# %% ../../nbs/api/fit.ipynb #a61dbcd5
 def fit_arrays(
     Y: ArrayLike,
     X: ArrayLike | None = None,
@@ -158,6 +180,7 @@ def fit_arrays(
     Q: ArrayLike | None = None,
     *,
     shared: ArrayLike | None = None,
+    common: ArrayLike | None = None,
     visits: Iterable[Any] | None = None,
     **options: Any,
 ) -> Fit:
@@ -173,33 +196,33 @@ def fit_arrays(
     X, W
         (subjects, terms) covariates of the outcome and of membership. By default, an
         intercept. Time-varying covariates make X (subjects, visits, terms).
-    Q, shared
-        Covariates of missing a visit, and terms with one coefficient for all visits, in
-        either of those shapes.
+    Q, shared, common
+        Covariates of missing a visit, terms with one coefficient for all visits, and terms
+        with one for all clusters too, in either of those shapes.
     visits, **options
         As for `fit`.
     """
     _, settings, resources = sort_options(options, design=())
     with noting() as notes:
         study = study_from_arrays(
-            Y, visits, main=X, membership=W, missingness=Q, shared=shared
+            Y, visits, main=X, membership=W, missingness=Q, shared=shared, common=common
         )
         given = choose_prior(study, settings, options.get("prior"))
     posterior, record = run_chains(given, settings, resources)
     return announce(wrap(given, posterior, record, notes, "fit_arrays(Y, ..."))
 
-# %% ../../nbs/api/fit.ipynb #647419c2
+# %% ../../nbs/api/fit.ipynb #e44597e8
 def prior_predictive(
     data: Any, formula: str, *, draws: int = 200, **options: Any
 ) -> xr.Dataset:
     """Parameters drawn from the prior, and the data that they would produce.
 
     Takes the arguments of `fit`. The result has the variables of `Fit.posterior`, and
-    ``outcome`` and ``missed`` by chain, draw, subject and visit.
+    ``outcome`` and ``missed`` by chain, draw, subject and visit, or with `time` by record.
     """
     design, settings, _ = sort_options(options)
     with noting():  # each warning once
-        study = build_study(as_frame(data, design.get("subject")), formula, **design)
+        study = study_for(as_frame(data, design.get("subject")), formula, **design)
         given = choose_prior(study, settings, options.get("prior"))
     count, rng = check_count("draws", draws), np.random.default_rng(settings.rng)
-    return from_prior(study, given.priors, given.coordinates, count, rng)
+    return from_prior(study, given.priors, (given.coordinates, given.data), count, rng)

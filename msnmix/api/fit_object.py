@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Fit', 'load']
 
-# %% ../../nbs/api/fit_object.ipynb #2f65172c
+# %% ../../nbs/api/fit_object.ipynb #8e8635df
 import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
@@ -21,22 +21,23 @@ from ..base.errors import DataError, position, suggestion
 from ..base.limits import check_count, check_memory
 from ..data.resolution import listed
 from ..data.study import Study, build_like
+from ..data.timed_study import TimedStudy
 from ..data.user_prior import Prior, reported
 from ..model.parameters import Parameters
-from ..posterior import classification, criteria, prediction, storage
+from ..posterior import classification, criteria, curves, prediction, storage
 from ..posterior.criteria import Criterion, each_draw
 from ..posterior.diagnostics import summarise
 from ..posterior.modes import one_mode
-from ..posterior.predictive_checks import predictive_check
+from ..posterior.predictive_checks import labelled, predictive_check
 from ..posterior.record import Record
 from ..posterior.variables import to_parameters
 from ..report.printed import overview
-from ..trials.completed import imputations, stack
+from ..trials.completed import completed_outcomes, stack
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-# %% ../../nbs/api/fit_object.ipynb #241a8ea5
+# %% ../../nbs/api/fit_object.ipynb #881b417e
 class Fit:
     """A fitted model, as `fit` and `load` return it."""
 
@@ -196,9 +197,9 @@ class Fit:
         """Each cluster's mean at each visit, with the covariates in `at` set as given.
 
         The others are averaged over the study. A time-varying one may be a list by visit.
+        With exact times the rows are a grid, or the times in `at`, as in ``{"age": [70, 80]}``.
         """
-        axes = {dim: self.posterior.indexes[dim] for dim in ("cluster", "visit")}
-        draws = prediction.course(self, at)
+        draws, axes = prediction.course(self, at)
         return prediction.tabulate(draws, axes, check_level(level))
 
     def contrast(
@@ -217,10 +218,15 @@ class Fit:
             raise DataError(
                 "Give versus= to compare covariates, or cluster= for clusters."
             )
-        axes = {dim: self.posterior.indexes[dim] for dim in ("cluster", "visit")}
-        draws = prediction.course(self, at)
+        draws, axes = prediction.course(self, at)
         if cluster is None:
-            draws = draws - prediction.course(self, versus)
+            times = (
+                {self.study.table.visits.name: axes["time"]} if "time" in axes else {}
+            )
+            other = prediction.course(self, times | dict(versus or {}))[0]
+            if other.shape[1] not in (1, draws.shape[1]):
+                raise DataError("versus must have one time, or as many as at.")
+            draws = draws - other
         else:
             k = position(cluster, axes["cluster"], "There is no cluster")
             draws = np.delete(draws - draws[k], k, 0)
@@ -236,10 +242,26 @@ class Fit:
             self, build_like(self.study, new)
         )
 
-    def predict(self, new: Any, *, level: float = 0.95) -> pd.DataFrame:
-        """A forecast, with its interval, of each visit that a new subject lacks."""
-        study = build_like(self.study, new)
-        return prediction.forecast(study, self.theta, check_level(level))
+    def predict(
+        self, new: Any, *, level: float = 0.95, times: Any = None, curve: bool = False
+    ) -> pd.DataFrame:
+        """A forecast, with its interval, of each visit that a new subject lacks.
+
+        With exact times, of each row without an outcome, and of every subject at `times`. It
+        follows the subject's own records in `new`. With `curve`, the interval is of that
+        subject's underlying curve, without the error of a measurement.
+        """
+        study, level = build_like(self.study, new), check_level(level)
+        if isinstance(study, TimedStudy) and isinstance(self.study, TimedStudy):
+            study = (
+                study if times is None else curves.with_times(study, self.study, times)
+            )
+            return curves.forecast_records(study, self.study, self.theta, level, curve)
+        if times is not None or curve:
+            raise DataError(
+                "times and curve are for a fit with time=. This one has visits."
+            )
+        return prediction.forecast(study, self.theta, level)
 
     def predictive_check(
         self, *, draws: int = 500, rng: int | np.random.Generator | None = 0
@@ -260,11 +282,11 @@ class Fit:
         `layout` is ``"stacked"``, ``"mice"`` (with the incomplete data first) or ``"sas"``.
         The `assumptions` are those of `trial_effect`: ``arm``, ``reference``, ``strategy``,
         ``delta``, ``carry``, ``events`` and ``baseline``. Without an arm, a delta is for
-        everyone.
+        everyone. With exact times, the rows without an outcome are imputed, under MAR only.
         """
-        completed = imputations(self, m, rng, **assumptions)
-        Y = completed.Y + completed.added(completed.scenario.delta)
-        return stack(self.study, Y, layout)
+        return stack(
+            self.study, completed_outcomes(self, m, rng, **assumptions), layout
+        )
 
     def to_datatree(self) -> xr.DataTree:
         """The posterior, the log-likelihood and the outcomes, as ArviZ 1 takes them.
@@ -272,12 +294,9 @@ class Fit:
         ArviZ 0.23 takes no tree directly: pass it through ``az.from_datatree`` first.
         """
         ell, table = self.log_likelihood(), self.study.table
-        coords = {"subject": ell["subject"].to_numpy()}
-        coords["visit"] = self.posterior["visit"].to_numpy()
         groups = {"posterior": self.posterior.copy()}
         groups["log_likelihood"] = ell.to_dataset(name="outcome")
-        outcome = list(coords), table.Y.copy()
-        groups["observed_data"] = xr.Dataset({"outcome": outcome}, coords)
+        groups["observed_data"] = labelled(table, {"outcome": table.Y.copy()})
         return xr.DataTree.from_dict(groups)
 
     def report(self, path: str | os.PathLike[str]) -> None:

@@ -15,9 +15,10 @@ from ..base.errors import suggestion
 from ..data.study import Study
 from ..runner.settings import Resources, Settings
 
-# %% ../../nbs/api/options.ipynb #a164c9c9
+# %% ../../nbs/api/options.ipynb #924c76b4
 _DESIGN = ["subject", "visit", "visits", "missing_covariates"]
 _DESIGN += ["membership", "shared", "missingness"]
+_DESIGN += ["time", "random", "common", "covariance_by"]
 
 
 def sort_options(

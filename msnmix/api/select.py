@@ -5,7 +5,8 @@
 # %% auto #0
 __all__ = ['Selection', 'select']
 
-# %% ../../nbs/api/select.ipynb #9e6b507c
+# %% ../../nbs/api/select.ipynb #64e90448
+import itertools
 import os
 import textwrap
 from collections.abc import Iterable
@@ -19,8 +20,9 @@ from .fit_object import Fit
 from .options import sort_options, spell_design
 from ..base.errors import ConvergenceWarning, DataError, noting, warn
 from ..base.linear_algebra import explaining_singularity
-from ..data.study import build_study
+from ..data.timed_study import study_for
 from ..posterior.comparison import assess, provisional, rank, reservations
+from ..posterior.record import covariance_label
 from ..readers.formats import as_frame
 from ..runner.progress import announcing, progress_bar
 from ..runner.rehearsal import rehearse
@@ -30,7 +32,7 @@ from ..runner.settings import Resources, Settings
 from ..runner.workers import one_thread, workers
 from ..sampler.sweep import SAMPLERS
 
-# %% ../../nbs/api/select.ipynb #a982965c
+# %% ../../nbs/api/select.ipynb #e7d8641d
 @dataclass(frozen=True, eq=False)
 class Selection:
     """The result of `select`.
@@ -42,11 +44,12 @@ class Selection:
         standard errors; how many subjects had a bad Pareto k, and how many were refitted for
         LOO; entropy; the smallest cluster's share; convergence; any flaw.
     fits
-        The fits, in the table's order, keyed by (family, clusters).
+        The fits, in the table's order, keyed by (family, clusters), and by the table's
+        ``covariance`` too if several were compared.
     """
 
     table: pd.DataFrame
-    fits: dict[tuple[str, int], Fit]
+    fits: dict[tuple[Any, ...], Fit]
 
     @property
     def best(self) -> Fit:
@@ -62,29 +65,46 @@ class Selection:
         short["bad_pareto_k"] = "bad k"
         table = self.table.rename(columns=short)
         digits = {"loo": 1, "diff": 1, "se": 1, "bic": 1, "entropy": 2, "smallest": 2}
-        shown = table[["family", "K", *digits, "bad k", "converged"]].round(digits)
+        shown = table[
+            ["family", "K", *{"covariance"} & {*table}, *digits, "bad k", "converged"]
+        ].round(digits)
         note = table["flaw"].str.replace(r" clusters?", "", regex=True)
         note = note.mask(table["best"], "best")
         remarks = (textwrap.fill(remark, 80) for remark in reservations(self.table))
         return "\n\n".join([shown.assign(note=note).to_string(index=False), *remarks])
 
-# %% ../../nbs/api/select.ipynb #a2d6ac8a
-def _grid(
-    usual: Settings, clusters: Any, family: Any, df: Any
-) -> dict[tuple[str, int], Settings]:
-    families = [family] if isinstance(family, str) else list(family)
-    counts = list(clusters) if isinstance(clusters, Iterable) else [clusters]
-    if not families or not counts:
-        raise DataError("clusters and family must each name at least one choice.")
-    heavy = [name for name in families if str(name).endswith("t")]
+# %% ../../nbs/api/select.ipynb #8118829d
+def _choices(value: Any) -> list[Any]:
+    return (
+        list(value)
+        if isinstance(value, Iterable) and not isinstance(value, str)
+        else [value]
+    )
+
+
+def _grid(usual: Settings, df: Any, **asked: Any) -> dict[tuple[Any, ...], Settings]:
+    """The models by (family, clusters), and by their covariance too if that differs."""
+    choices = {name: _choices(value) for name, value in asked.items()}
+    if empty := [name for name, values in choices.items() if not values]:
+        raise DataError(f"{empty[0]} must name at least one choice.")
+    heavy = [name for name in choices["family"] if str(name).endswith("t")]
     if df is not None and not heavy:
         raise DataError("df is for the t families, and none was asked for.")
-    models = (
-        replace(usual, family=name, clusters=K, df=df if name in heavy else None)
-        for name in families
-        for K in counts
-    )
-    return {(model.family, model.clusters): model for model in models}
+    grid: dict[tuple[Any, ...], Settings] = {}
+    for values in itertools.product(*choices.values()):
+        chosen = dict(zip(choices, values, strict=True))
+        model = replace(usual, df=df if chosen["family"] in heavy else None, **chosen)
+        if model.clusters == 1 and len(choices["equal_covariance"]) > 1:
+            model = replace(
+                model, equal_covariance=False
+            )  # they would all be one model
+        grid[
+            model.family,
+            model.clusters,
+            covariance_label(model.covariance, model.equal_covariance),
+        ] = model
+    several = len({key[2] for key in grid}) > 1
+    return {key[: 2 + several]: model for key, model in grid.items()}
 
 
 def _candidate(
@@ -97,28 +117,31 @@ def _candidate(
     with one_thread():
         return fit, assess(fit)
 
-# %% ../../nbs/api/select.ipynb #625bdd0a
+# %% ../../nbs/api/select.ipynb #9ec77be3
 def select(
     data: pd.DataFrame | str | os.PathLike[str] | Any,
     formula: str,
     *,
     clusters: int | Iterable[int] = range(1, 6),
     family: str | Iterable[str] = "skew-normal",
+    covariance: str | Iterable[str] = "us",
+    equal_covariance: bool | str | Iterable[bool | str] = False,
     max_draws: int = 4000,
     **options: Any,
 ) -> Selection:
-    """Fit every combination of `clusters` and `family`, and compare them.
+    """Fit and compare every combination of `clusters`, `family` and the two covariance options.
 
     Other arguments are those of `fit`. All models use the same seed. `max_draws` is lower
     than there, to save time on the models that will not win.
     """
     df = options.pop("df", None)
     design, usual, resources = sort_options(options | {"max_draws": max_draws})
-    grid, tasks = _grid(usual, clusters, family, df), {}
+    structures = {"covariance": covariance, "equal_covariance": equal_covariance}
+    grid, tasks = _grid(usual, df, family=family, clusters=clusters, **structures), {}
     if resources.checkpoint is not None:
         raise DataError("A checkpoint holds one fit, so select cannot use one.")
     with noting() as notes:
-        study = build_study(as_frame(data, design.get("subject")), formula, **design)
+        study = study_for(as_frame(data, design.get("subject")), formula, **design)
     opening = spell_design(data, formula, design, study)
     for key, settings in grid.items():
         with noting() as own:
@@ -128,7 +151,7 @@ def select(
         tasks[key] = given, settings, list(dict.fromkeys(notes + own)), opening
     with (
         workers(resources.executor, resources.cores, len(grid)) as pool,
-        progress_bar(sum(K for _, K in grid), resources.progress) as bar,
+        progress_bar(sum(key[1] for key in grid), resources.progress) as bar,
     ):
         futures = {}
         for key in sorted(grid, key=lambda key: -key[1]):

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['simulate']
 
-# %% ../../nbs/api/simulate.ipynb #37a03205
+# %% ../../nbs/api/simulate.ipynb #ef1beb7d
 from collections.abc import Iterable
 from typing import Any
 
@@ -17,33 +17,51 @@ from ..base.arguments import as_generator, check_covariance, positive, shaped
 from ..base.errors import DataError
 from ..base.limits import check_count
 from ..data.formulas import sides
-from ..data.study import Study, build_study
+from ..data.study import Study
+from ..data.timed_study import TimedStudy, study_for
 from ..model.forward_sampling import draw_data
 from ..model.parameters import Parameters
-from ..posterior.variables import DIMENSIONS, labels_of, to_parameters
+from ..model.random_effects import draw_records
+from ..posterior.variables import dimensions, labels_of, to_parameters
 from ..readers.formats import as_frame
 
-# %% ../../nbs/api/simulate.ipynb #c3df24db
+# %% ../../nbs/api/simulate.ipynb #b9c0bf96
 def _parameters(study: Study, K: int, given: dict[str, Any]) -> Parameters:
-    labels, values = labels_of(study), {}
+    labels, dims, values = (
+        labels_of(study) | {"cluster": [*range(K)]},
+        dimensions(study),
+        {},
+    )
     for name, value in given.items():
         if value is None:
             continue
-        shape = (K, *(len(labels[dim]) for dim in DIMENSIONS[name]))
-        values[name] = shaped(name, value, shape, ("cluster", *DIMENSIONS[name]))
-    check_covariance("Sigma", values["Sigma"])
+        if name not in dims:
+            raise DataError(
+                f"{name} is for a study {'without' if study.data.timed else 'with'} time=."
+            )
+        shape = tuple(len(labels[dim]) for dim in dims[name])
+        values[name] = shaped(name, value, shape, dims[name])
+    scales = (
+        ["residual_sd", *["D"] * bool(study.data.Z.size)]
+        if study.data.timed
+        else ["Sigma"]
+    )
+    for name in scales:
+        if name not in values:
+            raise DataError(f"This study needs {name}=.")
+        (positive if name == "residual_sd" else check_covariance)(name, values[name])
     positive("df", values.get("nu", np.ones(1)))
     if np.any(values.get("sigma2", np.ones(1)) < 0):
         raise DataError("sigma2 cannot be negative.")
     return to_parameters(study, values)
 
-# %% ../../nbs/api/simulate.ipynb #a69e0eb7
+# %% ../../nbs/api/simulate.ipynb #12891f2e
 def simulate(
     subjects: int | pd.DataFrame,
     formula: str = "y ~ 1",
     *,
     beta: ArrayLike,
-    Sigma: ArrayLike,
+    Sigma: ArrayLike | None = None,
     psi: ArrayLike = 0.0,
     df: ArrayLike | None = None,
     membership: str = "~ 1",
@@ -56,6 +74,13 @@ def simulate(
     subject: str = "subject",
     visit: str = "visit",
     visits: Iterable[Any] | None = None,
+    time: str | None = None,
+    random: str | None = None,
+    D: ArrayLike | None = None,
+    residual_sd: ArrayLike | None = None,
+    common: str | None = None,
+    beta_common: ArrayLike | None = None,
+    covariance_by: str | None = None,
     missing: float = 0.0,
     rng: int | np.random.Generator | None = None,
 ) -> pd.DataFrame:
@@ -65,13 +90,16 @@ def simulate(
     ----------
     subjects
         How many, or a frame of their covariates. It has a row for each subject, or, with
-        columns `subject` and `visit`, one for each subject and visit.
-    formula, membership, shared, missingness
+        columns `subject` and `visit`, one for each subject and visit. With `time` it has one
+        for each record, or else everyone is seen at the times in `visits`.
+    formula, membership, shared, missingness, time, random, common, covariance_by
         As for `fit`. The left of `formula` names the outcome.
     beta
         (cluster, term, visit) coefficients. Its shape sets the number of clusters and visits.
-    Sigma, psi, delta, beta_shared, gamma, sigma2
+        With `time`, (cluster, term).
+    Sigma, psi, delta, beta_shared, gamma, sigma2, D, residual_sd, beta_common
         Shaped as in `Fit.posterior`. Without the cluster axis, a value serves all clusters.
+        Planned visits need `Sigma`. Exact times need `D` and `residual_sd` instead.
     df
         The degrees of freedom ν. By default the tails are normal.
     subject, visit, visits
@@ -87,31 +115,57 @@ def simulate(
         A row for each subject and visit, with the covariates, the outcome (NaN if missed)
         and the true ``cluster``, numbered from 1 in the order of `beta`.
     """
-    if np.ndim(beta) != 3:
+    if time is not None and np.ndim(beta) != 2:
+        raise DataError("With time=, beta must have two axes: cluster and term.")
+    if time is None and np.ndim(beta) != 3:
         raise DataError("beta must have three axes: cluster, term and visit.")
     if not 0 <= missing < 1:
         raise DataError(f"missing must be a probability below 1, not {missing!r}.")
-    (K, _, J), generator = np.shape(beta), as_generator(rng)
+    (K, *_, J), generator = np.shape(beta), as_generator(rng)
     visits = None if visits is None else list(visits)
     outcome = sides(formula, "The formula", outcome=True)[0].strip(" `")
     planned = range(1, J + 1) if visits is None else visits
-    frame = _long_frame(subjects, subject, visit, planned)
+    if (
+        time is not None
+        and visits is None
+        and (np.isscalar(subjects) or time not in as_frame(subjects))
+    ):
+        raise DataError(
+            f"Give the subjects a column {time!r}, or everyone's times in visits=."
+        )
+    frame = _long_frame(subjects, subject, time or visit, planned)
     if taken := {outcome, "cluster"} & set(frame):
         raise DataError(f"The covariates already have a column {taken.pop()!r}.")
     frame[outcome] = 0.0
-    if (shared is None) != (beta_shared is None) or (missingness is None) != (
-        gamma is None
-    ):
-        raise DataError("shared goes with beta_shared, and missingness with gamma.")
-    others = {"membership": membership, "shared": shared, "missingness": missingness}
-    study = build_study(frame, formula, subject, visit, visits, "refuse", **others)
+    pairs = [(shared, beta_shared), (missingness, gamma), (common, beta_common)]
+    if any((terms is None) != (values is None) for terms, values in pairs):
+        raise DataError(
+            "shared goes with beta_shared, missingness with gamma, and common with beta_common."
+        )
+    design: dict[str, Any] = {
+        "membership": membership,
+        "shared": shared,
+        "missingness": missingness,
+    }
+    design |= {"subject": subject, "common": common, "covariance_by": covariance_by}
+    design |= {"visit": visit, "visits": visits} if time is None else {}
+    study = study_for(frame, formula, time, random, **design)
     given = {"beta": beta, "Sigma": Sigma, "psi": psi, "nu": df, "delta": delta}
     given |= {"beta_shared": beta_shared, "gamma": gamma, "sigma2": sigma2}
-    drawn = draw_data(study.data, _parameters(study, K, given), generator)
-    drawn.Y[drawn.missed | (generator.random(drawn.Y.shape) < missing)] = np.nan
-    i = study.table.subjects.get_indexer(frame[subject])
-    frame[outcome] = drawn.Y[i, study.table.visits.get_indexer(frame[visit])]
-    return frame.assign(cluster=drawn.z[i] + 1)
+    given |= {"D": D, "residual_sd": residual_sd, "beta_common": beta_common}
+    theta, i = (
+        _parameters(study, K, given),
+        study.table.subjects.get_indexer(frame[subject]),
+    )
+    if isinstance(study, TimedStudy):
+        y, z = draw_records(study.records, study.data.W, theta, generator)
+        y[generator.random(len(y)) < missing] = np.nan
+    else:
+        Y, z, *_, missed = draw_data(study.data, theta, generator)
+        Y[missed | (generator.random(Y.shape) < missing)] = np.nan
+        y = Y[i, study.table.visits.get_indexer(frame[visit])]
+    frame[outcome] = y
+    return frame.assign(cluster=z[i] + 1)
 
 
 def _long_frame(

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Options', 'run_command']
 
-# %% ../../nbs/cli/commands.ipynb #0097811a
+# %% ../../nbs/cli/commands.ipynb #23040390
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
@@ -19,7 +19,7 @@ from ..api.fit_object import Fit
 from ..api.options import sort_options
 from ..api.select import select
 from ..base.errors import DataError
-from ..data.study import build_study
+from ..data.timed_study import study_for
 from ..readers.formats import as_frame, read_table
 from msnmix.report.output_folder import (
     FIT_FILES,
@@ -30,7 +30,7 @@ from msnmix.report.output_folder import (
 from ..report.page import render
 from ..report.trial_figures import plot_forest
 from ..trials.analysis import trial_effect
-from ..trials.scenario import make_scenario
+from ..trials.scenario import make_scenario, only_at_random
 from ..trials.tipping import tipping_point
 
 # %% ../../nbs/cli/commands.ipynb #8c405cea
@@ -99,7 +99,7 @@ def _example(out: Path, overwrite: bool, options: Options) -> str:
     write_csv(table, out)
     return f"Wrote {out}"
 
-# %% ../../nbs/cli/commands.ipynb #472049a3
+# %% ../../nbs/cli/commands.ipynb #4d63af3e
 def _fit_for(options: Options, strategies: list[str]) -> tuple[Fit, dict[str, Options]]:
     """The fit, and the arguments that go with each strategy."""
     shared = _take(options, "arm", "reference", "delta", "carry", "baseline")
@@ -107,7 +107,7 @@ def _fit_for(options: Options, strategies: list[str]) -> tuple[Fit, dict[str, Op
     rest = dict(options)
     data, formula = rest.pop("data"), rest.pop("formula")
     design, settings, _ = sort_options(rest)
-    study = build_study(as_frame(data, design.get("subject")), formula, **design)
+    study = study_for(as_frame(data, design.get("subject")), formula, **design)
     each = {name: shared | {"strategy": name} for name in strategies}
     if events:
         table = read_table(events, subject=options.get("subject"))
@@ -121,7 +121,8 @@ def _fit_for(options: Options, strategies: list[str]) -> tuple[Fit, dict[str, Op
             everyone = dict.fromkeys(map(str, study.table.subjects), name)
             assumptions |= {"events": table.iloc[:, 1], "strategy": everyone | own}
     for assumptions in each.values():
-        make_scenario(study, settings.clusters, **assumptions)
+        if not (study.data.timed and only_at_random(assumptions)):
+            make_scenario(study, settings.clusters, **assumptions)
     result = fit(**options)
     if result.record.interrupted:
         raise KeyboardInterrupt

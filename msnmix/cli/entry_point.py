@@ -15,13 +15,14 @@ from collections.abc import Sequence
 from ..base.errors import ConvergenceWarning, DataError, DataWarning
 from .parser import build_parser
 
-# %% ../../nbs/cli/entry_point.ipynb #9cdd1113
+# %% ../../nbs/cli/entry_point.ipynb #d1a754f7
 def _with_flags(text: str) -> str:
     """Advice that names Python's arguments, as it is typed here."""
     text = text.replace("draws=None", "no --draws").replace(
         "msnmix.select", "msnmix select"
     )
-    names = r"(?<=\s)(clusters|family|max_draws|draws|shared|membership|visits)=(\S?)"
+    model = "clusters|family|shared|membership|visits?|time|random|covariance"
+    names = rf"(?<=\s)(max_draws|draws|{model})=(\S?)"
     return re.sub(
         names,
         lambda m: f"--{m[1].replace('_', '-')}{' ' * (m[2] not in ',.')}{m[2]}",

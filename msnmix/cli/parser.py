@@ -14,7 +14,7 @@ from typing import Any, NoReturn
 import msnmix
 from ..base.errors import DataError
 
-# %% ../../nbs/cli/parser.ipynb #6d54bd0b
+# %% ../../nbs/cli/parser.ipynb #e4386867
 def _words(text: str) -> list[str]:
     return [word.strip() for word in text.split(",")]
 
@@ -33,6 +33,16 @@ def _visits(text: str) -> list[Any]:
     return _words(text) if any(isinstance(value, str) for value in values) else values
 
 
+def _equality(text: str) -> bool | str:
+    return {"yes": True, "true": True, "no": False, "false": False}.get(
+        text.lower(), text
+    )
+
+
+def _equalities(text: str) -> list[bool | str]:
+    return list(map(_equality, _words(text)))
+
+
 def counts(text: str) -> list[int]:
     """Whole numbers and ranges, such as 1-3,5."""
     ends = [word.split("-", 1) for word in _words(text)]
@@ -47,7 +57,7 @@ def delta(text: str) -> Any:
         return {arm: float(x) for arm, x in pairs}
     return [float(word) for word in _words(text)]
 
-# %% ../../nbs/cli/parser.ipynb #8b33d18f
+# %% ../../nbs/cli/parser.ipynb #e5ae31b3
 class _Parser(argparse.ArgumentParser):
     def __init__(self, **options: Any) -> None:
         super().__init__(
@@ -77,12 +87,13 @@ def _add_data(parser: Any) -> None:
     add("--subject", "the subjects' identifiers", "COLUMN")
     add("--visit", "the visits, if there is a row for each", "COLUMN")
     add("--visits", "the planned visits, in order", "0,6,12", type=_visits)
+    add("--time", "exact times, in place of --visit", "COLUMN")
     add("--missing-covariates", "(default: refuse)", choices=["refuse", "drop"])
     add("--encoding", "of a text file, such as cp1250")
     add("--decimal", "a point or a comma", "MARK")
     add("--sheet", "of a workbook")
 
-# %% ../../nbs/cli/parser.ipynb #304c3654
+# %% ../../nbs/cli/parser.ipynb #4d93a591
 def _add_model(parser: Any, grid: bool) -> None:
     add, families = (
         _adder(parser, "model"),
@@ -98,6 +109,26 @@ def _add_model(parser: Any, grid: bool) -> None:
     add("--membership", "what predicts a subject's cluster", "'~ X'")
     add("--missingness", "what predicts a missed visit", "'~ X'")
     add("--shared", "terms with one coefficient for all visits", "'~ X'")
+    add("--common", "terms with one coefficient for all clusters", "'~ X'")
+    add("--random", "the random effects, with --time (default: '~ 1')", "'~ X'")
+    several = "any of " * grid
+    structures = "us (default), ar1, ar1h, cs, csh, toep, toeph, ad or adh"
+    add(
+        "--covariance",
+        several + structures,
+        "A,B" if grid else "NAME",
+        type=_words if grid else str,
+    )
+    equal = f"in all clusters: {several}yes (if given alone), no or proportional"
+    add(
+        "--equal-covariance",
+        equal,
+        "HOW",
+        type=_equalities if grid else _equality,
+        nargs="?",
+        const=True,
+    )
+    add("--covariance-by", "a covariance for each level of this", "COLUMN")
     add(
         "--prior",
         "whether clusters learn from each other (default: tied)",

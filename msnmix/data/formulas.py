@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['TRANSFORMS', 'columns_in', 'quote', 'Formula', 'sides']
 
-# %% ../../nbs/data/formulas.ipynb #31baa116
+# %% ../../nbs/data/formulas.ipynb #a083cf02
 import ast
 import re
 import warnings
@@ -19,14 +19,15 @@ from formulaic.errors import DataMismatchWarning
 
 from ..base.array_types import Floats
 from ..base.errors import DataError, suggestion
+from .r_terms import R_TERMS, as_python
 
-# %% ../../nbs/data/formulas.ipynb #90e3b352
+# %% ../../nbs/data/formulas.ipynb #d6aaa08e
 _NUMPY = ["log", "log2", "log10", "log1p", "exp", "sqrt", "abs", "sin", "cos"]
 _MATHS = {name: getattr(np, name) for name in [*_NUMPY, "minimum", "maximum"]}
 TRANSFORMS = (
     *_MATHS,
     *(f"np.{name}" for name in _MATHS),
-    *("I", "C", "center", "scale", "poly", "bs", "cr", "cc"),
+    *("I", "C", "center", "scale", "poly", "bs", "ns", "c", "cr", "cc"),
     *("contr.treatment", "contr.sum", "Treatment", "Sum"),
 )
 _SYNTAX = (
@@ -88,15 +89,20 @@ def quote(name: str) -> str:
     """A column's name as it must be written in a formula."""
     return name if re.fullmatch(r"[^\W\d][\w.]*", name) else f"`{name}`"
 
-# %% ../../nbs/data/formulas.ipynb #5960077e
+# %% ../../nbs/data/formulas.ipynb #23d06ba5
 class Formula:
-    """One side of a formula. `columns` lists the columns that it uses."""
+    """One side of a formula. `columns` lists the columns that it uses.
 
-    def __init__(self, text: str, known: Collection[str]) -> None:
+    It may be coded as if it followed the terms `beside`, which it then leaves out.
+    """
+
+    def __init__(self, text: str, known: Collection[str], beside: str = "") -> None:
         self.text = text.strip()
         self.columns: list[str] = []
         self._spec: Any = None
-        aliased = _alias(self.text, known, self.columns)
+        aliased = _alias(as_python(self.text), known, self.columns)
+        before = _alias(as_python(beside), known, self.columns)
+        self._own: Any = None  # its own terms, if there are others
         try:
             self._terms = formulaic.Formula(aliased)
             if not isinstance(self._terms, formulaic.SimpleFormula) or not self.text:
@@ -104,8 +110,25 @@ class Formula:
             for factor in (factor for term in self._terms for factor in term.factors):
                 if factor.eval_method.name == "PYTHON":
                     _check_code(factor.expr)
+            if beside:
+                self._follow(before)
         except Exception as error:
             raise self._failure(error) from None
+
+    def _follow(self, before: str) -> None:
+        others = formulaic.Formula(f"{before} + 1")
+        self._own = [term for term in self._terms if str(term) != "1"]
+        for term in self._own:
+            if term in others:
+                raise ValueError(
+                    f"the term '{term}' already has a coefficient for each cluster. Keep it "
+                    "in one place"
+                )
+        self._terms = formulaic.Formula([*others, *self._own])
+
+    def _kept(self) -> list[int]:
+        terms = self._terms if self._own is None else self._own
+        return sorted(c for term in terms for c in self._spec.term_indices[term])
 
     def _failure(self, error: Exception) -> DataError:
         reason = self._restore(str(error).split("\n")[0]).rstrip(".")
@@ -116,11 +139,14 @@ class Formula:
 
     def is_category(self, column: str) -> bool:
         """Whether the formula asks for categories, as in C(site)."""
-        return bool(re.search(rf"\bC\(\s*`?{re.escape(column)}`?\s*[,)]", self.text))
+        return bool(
+            re.search(rf"\bC\(\s*`?{re.escape(column)}`?\s*[,)]", as_python(self.text))
+        )
 
     def terms_using(self, column: str) -> list[int]:
         """The positions of the terms that depend on a column, once it has been encoded."""
-        return self._spec.variable_indices[f"_column{self.columns.index(column)}_"]
+        using = self._spec.variable_indices[f"_column{self.columns.index(column)}_"]
+        return [place for place, c in enumerate(self._kept()) if c in using]
 
     def encode(self, frame: pd.DataFrame) -> tuple[list[str], Floats]:
         """The names of the terms, and their values with a row for each of `frame`'s."""
@@ -133,12 +159,15 @@ class Formula:
                     spec = formulaic.ModelSpec.from_spec(
                         self._terms, na_action="ignore"
                     )
-                matrix = (self._spec or spec).get_model_matrix(frame, context=_MATHS)
+                matrix = (self._spec or spec).get_model_matrix(
+                    frame, context=_MATHS | R_TERMS
+                )
             values = matrix.to_numpy(dtype=float).reshape(len(frame), matrix.shape[1])
         except Exception as error:
             raise self._failure(error) from None
         self._spec = matrix.model_spec
-        return [self._restore(name) for name in matrix.columns], values
+        kept = self._kept()
+        return [self._restore(matrix.columns[c]) for c in kept], values[:, kept]
 
 
 def sides(formula: object, argument: str, outcome: bool = False) -> tuple[str, str]:

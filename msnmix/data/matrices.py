@@ -18,8 +18,9 @@ from .formulas import quote
 from .layout import Covariate, from_wide
 from .study import Study, make_study
 
-# %% ../../nbs/data/matrices.ipynb #bd2b7165
+# %% ../../nbs/data/matrices.ipynb #a7b4eaac
 _LETTERS = {"main": "X", "membership": "W", "shared": "shared", "missingness": "Q"}
+_LETTERS["common"] = "common"
 
 
 def _columns(matrix: Any, letter: str, n: int | None, J: int | None) -> pd.DataFrame:

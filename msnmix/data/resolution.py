@@ -5,27 +5,30 @@
 # %% auto #0
 __all__ = ['Wishes', 'listed', 'resolve']
 
-# %% ../../nbs/data/resolution.ipynb #9b8f9eab
+# %% ../../nbs/data/resolution.ipynb #e539267b
 import functools
 import math
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
+from scipy.linalg import block_diag
 
 from ..base.arguments import as_covariance, positive, shaped
 from ..base.array_types import Floats
 from ..base.errors import DataError, suggestion
-from .coordinates import Coordinates
+from .coordinates import Coordinates, TimedCoordinates
 from .study import Study
-from .user_prior import Prior, given, in_user_units, term_maps
+from .user_prior import SPREAD_FIELDS, Prior, given, in_user_units, term_maps
 from ..model.cluster_prior import ClusterPrior
 from ..model.default_prior import default_prior
 from ..model.independent_prior import independent_prior
 from ..model.observations import Data
+from ..model.structured import Structured
+from ..model.structured_prior import structured_prior
 from ..model.tail_prior import NU_HIGH, NU_LOW, tail_rate
 
-# %% ../../nbs/data/resolution.ipynb #c59c2595
+# %% ../../nbs/data/resolution.ipynb #6c690c60
 Wishes = Prior | Sequence[Prior] | str | None
 _FORMS = {
     "defaults": ["tied", "independent"],
@@ -50,19 +53,25 @@ def _starting_point(
     tied = wishes.pop("defaults", "tied") == "tied"
     kept = ["beta_spread" in wishes, False, wishes.get("covariance") == "tied"]
     prior = defaults(tied)
+    if prior.scale_sd:  # a structured model has no such parts
+        return prior
     for (names, part), keep in zip(_PARTS.items(), kept, strict=True):
         source = defaults(keep or (tied and wishes.keys().isdisjoint(names.split())))
         prior = prior._replace(**{name: getattr(source, name) for name in part.split()})
     return prior
 
-# %% ../../nbs/data/resolution.ipynb #f668ce26
+# %% ../../nbs/data/resolution.ipynb #b6711654
 def _in_family(prior: ClusterPrior, family: str, df: float | None) -> ClusterPrior:
     J = len(prior.psi_mean)
     if not family.startswith("skew"):
         prior = prior._replace(psi_variance=np.zeros(J))
     if df is not None:
         return prior._replace(nu_fixed=df)
-    return prior._replace(nu_rate=tail_rate(10, J)) if family.endswith("t") else prior
+    return (
+        prior._replace(nu_rate=tail_rate(10, max(J, 1)))
+        if family.endswith("t")
+        else prior
+    )
 
 
 def _with_forms(prior: ClusterPrior, wishes: dict[str, Any], Y: Floats) -> ClusterPrior:
@@ -72,7 +81,7 @@ def _with_forms(prior: ClusterPrior, wishes: dict[str, Any], Y: Floats) -> Clust
         prior = prior._replace(psi_df=2.0, psi_scale=math.pi**2 / 4)
     return prior
 
-# %% ../../nbs/data/resolution.ipynb #a20efeaf
+# %% ../../nbs/data/resolution.ipynb #d0f2ce34
 def _checked(name: str, value: Any, default: Any, study: Study) -> Any:
     """The user's value in the shape of its default."""
     label, shape = f"The prior's {name}", np.shape(default)
@@ -90,21 +99,30 @@ def _checked(name: str, value: Any, default: Any, study: Study) -> Any:
                     f"{label} has no term {term!r}. {suggestion(term, terms.names)}"
                 )
             value[terms.names.index(term)] = shaped(label, entry, shape[1:])
-    if name.endswith("_cov") or name in ("Sigma_scale", "beta_spread"):
+    if name.endswith("_cov") or name in ("Sigma_scale", "beta_spread", "D_scale"):
         return as_covariance(label, value, shape[0])
     value = shaped(label, value, shape)
-    if not name.endswith("_mean"):  # a coefficient fixed at zero has an sd of zero
+    if name == "tie":
+        if not 0 <= value < 1:
+            raise DataError(f"{label} must be at least 0, and below 1.")
+    elif not name.endswith("_mean"):  # a coefficient fixed at zero has an sd of zero
         positive(label, value[np.asarray(default) != 0])
     return value if shape else float(value)
 
-# %% ../../nbs/data/resolution.ipynb #946efba0
+# %% ../../nbs/data/resolution.ipynb #99790615
 def _convert(
-    values: dict[str, Any], full: dict[str, Any], coordinates: Coordinates
+    values: dict[str, Any], full: dict[str, Any], coordinates: Coordinates, J: int
 ) -> dict[str, Any]:
     """The fields of a `ClusterPrior` that checked `values` set."""
     plain = ("Sigma_df", "Sigma_scale", "sd_scale", "psi_mean", "psi_df", "sigma_scale")
-    out = {name: values[name] for name in (*plain, "beta_spread") if name in values}
-    for name, A in term_maps(coordinates).items():
+    names = (*plain, *SPREAD_FIELDS, "beta_spread", "residual_scale")
+    out, maps = (
+        {name: values[name] for name in names if name in values},
+        term_maps(coordinates),
+    )
+    if isinstance(coordinates, TimedCoordinates):
+        del maps["beta"]
+    for name, A in maps.items():
         if f"{name}_mean" in values:
             mean = np.linalg.solve(A, values[f"{name}_mean"])
             out[f"{name}_mean"] = np.ascontiguousarray(mean)
@@ -112,25 +130,48 @@ def _convert(
             out[f"{name}_precision"] = A.T @ np.linalg.solve(values[f"{name}_cov"], A)
     if "beta_spread" in full and "beta_mean" in out:
         out["beta_centre"] = out["beta_mean"]
-    if full["covariance"] == "tied":
+    if full.get("covariance") == "tied":
         out["typical_scale"] = full["Sigma_scale"]
-    mean = np.append(full.get("varying_mean", []), full.get("shared_mean", []))
-    sd = np.append(full.get("varying_sd", []), full.get("shared_sd", []))
-    mean, sd = mean[coordinates.free], sd[coordinates.free]
-    out |= {"xi_mean": mean, "xi_precision": np.diag(sd**-2.0)}
     if "psi_variance" in full:
         h = full["psi_variance"]
-        out |= {"psi_scale": h, "psi_variance": np.full(len(full["psi_mean"]), h)}
-    return out
+        out |= {"psi_scale": h, "psi_variance": np.full(J, h)}
+    mean, sd = (
+        np.hstack(
+            [
+                np.ravel(full.get(f"{part}_{what}", []))
+                for part in ("varying", "shared", "common")
+            ]
+        )
+        for what in ("mean", "sd")
+    )
+    if isinstance(coordinates, TimedCoordinates):
+        return out | _convert_records(full, mean, sd, coordinates)
+    mean, sd = mean[coordinates.free], sd[coordinates.free]
+    return out | {"xi_mean": mean, "xi_precision": np.diag(sd**-2.0)}
 
-# %% ../../nbs/data/resolution.ipynb #b9813829
+
+def _convert_records(
+    full: dict[str, Any], mean: Floats, sd: Floats, coordinates: TimedCoordinates
+) -> dict[str, Any]:
+    """Those that only exact times have. `mean` and `sd` are the common terms'."""
+    own, inverse = len(coordinates.iota), np.linalg.inv(coordinates.Z)
+    A = coordinates.U[:own, :own]
+    root = np.linalg.solve(np.linalg.cholesky(full["beta_cov"]), A)
+    return {
+        "xi_mean": np.append(np.linalg.solve(A, full["beta_mean"]), mean),
+        "xi_precision": block_diag(root.T @ root, np.diag(sd**-2.0)),
+        "Sigma_scale": inverse @ full.get("D_scale", inverse) @ inverse.T,
+    }
+
+
 def _apply(
     wishes: dict[str, Any],
     default: ClusterPrior,
     study: Study,
     coordinates: Coordinates,
 ) -> ClusterPrior:
-    prior, J = _with_forms(default, wishes, study.data.Y), len(default.psi_mean)
+    prior = default if default.scale_sd else _with_forms(default, wishes, study.data.Y)
+    J = len(default.psi_mean)
     defaults, values = given(in_user_units(prior, study, coordinates)), {}
     for name, value in wishes.items():
         if name not in defaults:
@@ -146,14 +187,38 @@ def _apply(
     if "nu_median" in values:
         if not NU_LOW < values["nu_median"] < NU_HIGH:
             raise DataError("The prior's nu_median must lie between 2 and 1000.")
-        prior = prior._replace(nu_rate=tail_rate(values["nu_median"], J))
-    return prior._replace(**_convert(values, defaults | values, coordinates))
+        prior = prior._replace(nu_rate=tail_rate(values["nu_median"], max(J, 1)))
+    return prior._replace(**_convert(values, defaults | values, coordinates, J))
 
 
 def listed(prior: Wishes) -> list[Prior]:
     """One prior for all clusters, or one for each."""
     wishes: Any = Prior(defaults=prior) if isinstance(prior, str) else prior
     return list(wishes) if isinstance(wishes, Sequence) else [wishes or Prior()]
+
+
+def _check_agreement(priors: list[ClusterPrior], own: int) -> None:
+    def joint(p: ClusterPrior) -> Floats:
+        spread: list[Any] = [
+            p.Sigma_scale,
+            p.psi_variance,
+            p.residual_scale,
+            p.scale_sd,
+            p.correlation_sd,
+            p.tie,
+        ]
+        parts = [
+            p.xi_mean[own:],
+            p.xi_precision[own:, own:],
+            *spread * bool(p.scale_sd),
+        ]
+        return np.hstack([np.ravel(part) for part in parts])
+
+    if not all(np.allclose(joint(p), joint(priors[0]), atol=0) for p in priors):
+        raise DataError(
+            "The clusters' priors must agree on the common terms. With time=, covariance=, "
+            "equal_covariance= or covariance_by=, also on the covariance and the skewness."
+        )
 
 
 def resolve(
@@ -168,6 +233,8 @@ def resolve(
 
     @functools.cache
     def defaults(tied: bool) -> ClusterPrior:
+        if isinstance(data.outcome_model, Structured):
+            return _in_family(structured_prior(data, K, tied), family, df)
         chosen = default_prior if tied else independent_prior
         return _in_family(chosen(data, K), family, df)
 
@@ -183,4 +250,5 @@ def resolve(
     ]
     if len({p.typical_scale.tobytes() for p in priors if len(p.typical_scale)}) > 1:
         raise DataError("Clusters with a tied covariance must have one Sigma_scale.")
+    _check_agreement(priors, data.own)
     return priors

@@ -5,30 +5,44 @@
 # %% auto #0
 __all__ = ['few_values', 'heaps', 'categories', 'too_few', 'dominance', 'check_sample']
 
-# %% ../../nbs/data/suitability.ipynb #3ed052f9
-from collections.abc import Iterator
+# %% ../../nbs/data/suitability.ipynb #a8f2860d
+import functools
+import math
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from ..base.array_types import Bools
+from ..base.array_types import Bools, Floats
 from ..base.errors import listing, warn
 from .study import Study
 from ..model.cluster_prior import ClusterPrior
 from ..model.observations import Data
+from ..model.pilot import pool_records, rough_view
 from ..model.pooled import pool_subjects
 
-# %% ../../nbs/data/suitability.ipynb #1356b418
+# %% ../../nbs/data/suitability.ipynb #4caf77f2
+def _outcomes(study: Study) -> dict[str, Floats]:
+    """Those of each visit, by its name. Records at exact times are all together."""
+    names = [""] if study.data.timed else map(str, study.table.visits)
+    return {
+        name: y[~np.isnan(y)] for name, y in zip(names, study.table.Y.T, strict=True)
+    }
+
+
+def _at(visits: Iterable[str]) -> str:
+    return f" at visit {names}" if (names := listing(visits)) else ""
+
+
 def few_values(study: Study, K: int) -> Iterator[str]:
     """A message if some visits have only a few distinct outcomes."""
-    seen = [y[~np.isnan(y)] for y in study.data.Y.T]
-    counts = np.array([len(np.unique(y)) if len(y) >= 20 else np.inf for y in seen])
-    if (few := counts <= 5).any():
+    counts = {v: len(np.unique(y)) for v, y in _outcomes(study).items() if len(y) >= 20}
+    if few := {visit: count for visit, count in counts.items() if count <= 5}:
         harm = "imputations will fall between them. Trust only the means"
         if K > 1:
             harm = "clusters may just sort those values. Keep to clusters=1"
         yield (
-            f"The outcome takes only {counts[few].max():.0f} distinct values at visit "
-            f"{listing(study.table.visits[few])}. The model is for continuous outcomes, "
+            f"The outcome takes only {max(few.values())} distinct values"
+            f"{_at(few)}. The model is for continuous outcomes, "
             f"so {harm}, or fit a score that sums several items."
         )
 
@@ -37,8 +51,8 @@ def heaps(study: Study, K: int, skew_t: bool = False) -> Iterator[str]:
     """A message for a heap at a floor, and one for a ceiling."""
     for name, end, beside in [("floor", 0, 1), ("ceiling", -1, -2)]:
         found = {}
-        for visit, y in zip(study.table.visits, study.data.Y.T, strict=True):
-            values, counts = np.unique(y[~np.isnan(y)], return_counts=True)
+        for visit, y in _outcomes(study).items():
+            values, counts = np.unique(y, return_counts=True)
             if len(values) > 5 and counts[end] >= max(
                 5, counts.sum() / 10, counts[beside] + 1
             ):
@@ -52,15 +66,16 @@ def heaps(study: Study, K: int, skew_t: bool = False) -> Iterator[str]:
                 harm += "and whether clusters=1 "
                 harm += "with family='skew-t' " * (not skew_t) + "predicts as well."
             yield (
-                f"The outcome is heaped at a {name} at visit {listing(found)}: up to "
+                f"The outcome is heaped at a {name}{_at(found)}: up to "
                 f"{share:.0%} of the values are {value:g}. The model knows of no limit. {harm}"
             )
 
-# %% ../../nbs/data/suitability.ipynb #78bd4b58
+# %% ../../nbs/data/suitability.ipynb #fbdbc861
 def categories(study: Study) -> Iterator[tuple[str, list[str], Bools]]:
     """Each level of a subject's category or indicator: its name, its formulas, its subjects."""
     for name, (values, level) in study.table.covariates.items():
         roles = [role for role, f in study.formulas.items() if name in f.columns]
+        roles = [role for role in roles if role not in ("common", "covariance_by")]
         if (
             roles
             and level == "subject"
@@ -73,14 +88,23 @@ def categories(study: Study) -> Iterator[tuple[str, list[str], Bools]]:
 
 def too_few(study: Study, data: Data, K: int) -> Iterator[str]:
     """Messages if the subjects are too few for the parameters."""
-    (_, J, s), n, p = data.U.shape, np.count_nonzero(data.seen), data.X.shape[1]
-    each = 2 * (J + p) + 2 * s // J + 3 * (data.W.shape[1] - 1) * (K > 1)
+    (_, J, _), n, p = data.U.shape, np.count_nonzero(data.seen), data.X.shape[1]
+    s, rows = data.own, 1 if data.timed else J
+    variances = math.ceil(data.outcome_model.count_covariance(data, K) / K)
+    each = (
+        4 * variances // (data.outcome_model.width(data) + 1)
+        if not data.timed
+        else variances
+    )
+    each += 2 * p + 2 * s // rows + 3 * (data.W.shape[1] - 1) * (K > 1)
     if n < K * each:
-        cures = [f"clusters={max(n // each, 1)}"] * (K > 1) + ["fewer visits"]
+        cures = [f"clusters={max(n // each, 1)}"] * (K > 1)
+        cures += ["fewer terms"] if data.timed else ["fewer visits"]
+        cures += ["covariance='ar1'"] * (not data.timed and variances > 2 * J)
         cures += ["moving covariates to shared="] * (p > 1)
         yield (
             f"{n} subjects are too few for the parameters of {K} cluster{'s' * (K > 1)}: "
-            f"each has {p * J + s} coefficients and {J * (J + 1) // 2} variances and "
+            f"each has {p * J + s} coefficients and {variances} variances and "
             f"covariances, and needs about {each} subjects. The prior will shape the "
             f"result. Try {', or '.join(cures)}."
         )
@@ -90,16 +114,25 @@ def too_few(study: Study, data: Data, K: int) -> Iterator[str]:
             "the estimate for it will be the prior's. Merge it with another category."
         )
 
-# %% ../../nbs/data/suitability.ipynb #b38483a6
+# %% ../../nbs/data/suitability.ipynb #ccac8ec3
 def dominance(data: Data, priors: list[ClusterPrior]) -> Iterator[str]:
     """A message for each way in which a prior counts for more than a cluster's subjects."""
     size, causes = len(data.Y) / len(priors), []
+    pooled_once = functools.cache(lambda: pool_subjects(rough_view(data)))
     if not data.U.size and all(
         len(p.beta_spread) and len(p.typical_scale) for p in priors
     ):
         return
-    pooled = pool_subjects(data)
-    for prior in priors:
+    if data.timed:
+        from_one = pool_records(data)[2]
+        if any(
+            (p.xi_precision.diagonal() * from_one > max(size, 6)).any() for p in priors
+        ):
+            causes.append(
+                "it all but fixes some coefficients (raise beta_cov or common_sd)"
+            )
+    for prior in [] if data.timed else priors:
+        pooled = pooled_once()
         off, squares = pooled.beta - prior.beta_mean, size * pooled.T.diagonal()
         if not len(prior.beta_spread):
             if np.any(np.linalg.eigvalsh(prior.beta_precision) > size):

@@ -77,7 +77,12 @@ def assign(times: pd.Series, planned: pd.Index, who: RowNamer) -> Ints:
         )
     return position
 
-# %% ../../nbs/data/visits.ipynb #19049299
+# %% ../../nbs/data/visits.ipynb #119082ec
+_OFFER = (
+    " To keep every record at its own time, use time= in place of visit= and visits=."
+)
+
+
 def keep_closest(
     subject: Ints, times: pd.Series, planned: pd.Index, y: Floats, who: RowNamer
 ) -> tuple[Ints, Bools]:
@@ -92,7 +97,7 @@ def keep_closest(
         row = int(repeated.argmax())
         raise DataError(
             f"There is more than one row for {who(row)} at {times.name!r} = "
-            f"{times.iloc[row]}. Each subject may have one row for each visit."
+            f"{times.iloc[row]}. Each subject may have one row for each visit." + _OFFER
         )
     kept = np.ones(len(times), dtype=bool)
     if offset.any():
@@ -104,11 +109,11 @@ def keep_closest(
             f"Of {len(times)} records, {np.sum(moved == 0)} were on schedule, "
             f"{np.sum(moved > 0)} were moved to the nearest planned visit (by at most "
             f"{moved.max():.3g}), and {np.sum(~kept)} were set aside for one at "
-            "least as close."
+            "least as close." + _OFFER * (not kept.all())
         )
     return position, kept
 
-# %% ../../nbs/data/visits.ipynb #57ba176a
+# %% ../../nbs/data/visits.ipynb #5959e3e3
 def find_schedule(subject: Ints, times: pd.Series) -> pd.Index:
     """The visits that a column implies."""
     distinct, most = times.nunique(), np.bincount(subject).max()
@@ -116,6 +121,6 @@ def find_schedule(subject: Ints, times: pd.Series) -> pd.Index:
         raise DataError(
             f"Column {times.name!r} has {distinct} different times, but no subject has "
             f"more than {most} records. Give the planned times with visits=, and each "
-            "record goes to the nearest."
+            "record goes to the nearest." + _OFFER
         )
     return natural_order(times)

@@ -5,10 +5,10 @@
 # %% auto #0
 __all__ = ['Data', 'OutcomeModel', 'blank_parameters', 'residuals', 'locations']
 
-# %% ../../nbs/model/observations.ipynb #72426f7f
-from dataclasses import dataclass
+# %% ../../nbs/model/observations.ipynb #53ff3aa3
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -16,10 +16,14 @@ from ..base.array_types import Bools, Floats, Ints
 from ..base.compilation import kernel
 from .cluster_prior import ClusterPrior
 from .parameters import Parameters
-from .patterns import Patterns, Subjects, equal_rows, find_patterns
+from .patterns import Patterns, Stacks, Subjects, equal_rows, find_patterns
 from .skew_normal import Projection
 
-# %% ../../nbs/model/observations.ipynb #b56405ab
+# %% ../../nbs/model/observations.ipynb #83ece1ef
+def _none() -> Any:
+    return np.empty(0, dtype=np.int64)
+
+
 @dataclass(frozen=True)
 class Data:
     """What was observed, as arrays. Build one with `as_data`."""
@@ -30,6 +34,20 @@ class Data:
     U: Floats  # (n, J, s) covariates that differ from visit to visit
     Q: Floats  # (n, J, m) covariates of missing a visit; m = 0 under MAR
     outcome_model: "OutcomeModel"
+    common: int = 0  # so many last columns of U have one coefficient for all clusters
+    stratum: Ints = field(default_factory=_none)  # (n,) if each has its own covariance
+    count: Ints = field(default_factory=_none)  # (n,) records, at exact times
+    Z: Floats = field(default_factory=_none)  # (n, q, q) terms of the random effects
+
+    @property
+    def timed(self) -> bool:
+        """Whether the rows of Y and U are rotated records, rather than visits."""
+        return len(self.count) > 0
+
+    @property
+    def own(self) -> int:
+        """How many columns of U have a coefficient for each cluster."""
+        return self.U.shape[2] - self.common
 
     @cached_property
     def missed(self) -> Bools:
@@ -38,7 +56,7 @@ class Data:
     @cached_property
     def seen(self) -> Ints:
         """How many visits each subject attended."""
-        return (~self.missed).sum(axis=1)
+        return self.count if self.timed else (~self.missed).sum(axis=1)
 
     @cached_property
     def last(self) -> Ints:
@@ -66,17 +84,37 @@ class Data:
         rest = part.Q, part.missed, part.seen, bounds
         return Subjects(Y, part.X.T.copy(), U, W, group[order], *rest)
 
+    @cached_property
+    def stacked(self) -> Stacks:
+        Y, U, Z = (np.moveaxis(a, 0, -1).copy() for a in (self.Y, self.U.mT, self.Z))
+        return Stacks(Y, U.reshape(len(U), Y.size), Z, *self.groups, self.seen)
+
+    @cached_property
+    def strata(self) -> dict[int, tuple[Ints, "Data"]]:
+        """The subjects of each stratum that has any, and their data."""
+        rows = {g: np.flatnonzero(self.stratum == g) for g in np.unique(self.stratum)}
+        return {int(g): (i, self.take(i)) for g, i in rows.items()}
+
+    def cells(self, z: Ints, Sigma: Floats) -> tuple[Ints, Floats]:
+        """Which covariance each subject of cluster `z[i]` has, and a row of them all."""
+        if not len(self.stratum):
+            return z, Sigma
+        return z * Sigma.shape[1] + self.stratum, Sigma.reshape(-1, *Sigma.shape[2:])
+
     def take(self, rows: Ints | slice) -> "Data":
         """The data of some of the subjects."""
-        Y, X, W, U, Q = (a[rows] for a in (self.Y, self.X, self.W, self.U, self.Q))
-        return Data(Y, X, W, U, Q, self.outcome_model)
+        arrays = {name: getattr(self, name) for name in [*"YXWUQZ", "stratum", "count"]}
+        return replace(self, **{name: a[rows] for name, a in arrays.items() if len(a)})
 
-# %% ../../nbs/model/observations.ipynb #aae26dad
+# %% ../../nbs/model/observations.ipynb #35312c14
 class OutcomeModel(Protocol):
     """How a cluster's parameters give each subject a skewness and a scale."""
 
     def width(self, data: Data) -> int:
         """The length of a cluster's ψ, and the side of its Σ."""
+
+    def blank(self, data: Data, K: int) -> tuple[Floats, Floats]:
+        """Unit covariances and a `spread` of zeros, in their shapes."""
 
     def count_covariance(self, data: Data, K: int) -> int:
         """How many scalars the scales of K clusters have to estimate."""
@@ -90,7 +128,16 @@ class OutcomeModel(Protocol):
     def draw_prior(
         self, theta: Parameters, k: int, prior: ClusterPrior, rng: np.random.Generator
     ) -> None:
-        """Set cluster k's location, skewness and scale to a draw from their prior."""
+        """Set what is cluster k's alone to a draw from its prior."""
+
+    def draw_joint_prior(
+        self,
+        data: Data,
+        theta: Parameters,
+        priors: list[ClusterPrior],
+        rng: np.random.Generator,
+    ) -> None:
+        """After that, draw what the clusters can only have together."""
 
     def rescale(self, theta: Parameters, k: int, g: float) -> None:
         """Multiply every subject's Σ in cluster k by g, and its ψ by √g."""
@@ -100,19 +147,22 @@ class OutcomeModel(Protocol):
     ) -> float:
         """Their log prior as it would be after `rescale`, plus that map's log Jacobian."""
 
-# %% ../../nbs/model/observations.ipynb #48b044d6
+# %% ../../nbs/model/observations.ipynb #a0aed9cf
 def blank_parameters(data: Data, K: int) -> Parameters:
     """Parameters of the right shapes: zero coefficients and unit covariances."""
-    (_, J, s), width = data.U.shape, data.outcome_model.width(data)
+    width = data.outcome_model.width(data)
+    Sigma, spread = data.outcome_model.blank(data, K)
     return Parameters(
-        beta=np.zeros((K, data.X.shape[1], J)),
-        xi=np.zeros((K, s)),
+        beta=np.zeros((K, data.X.shape[1], width)),
+        xi=np.zeros((K, data.U.shape[2])),
         psi=np.zeros((K, width)),
-        Sigma=np.tile(np.eye(width), (K, 1, 1)),
+        Sigma=Sigma,
         nu=np.full(K, np.inf),
         delta=np.zeros((K, data.W.shape[1])),
         gamma=np.zeros((K, data.Q.shape[2])),
         sigma=np.zeros(K),
+        residual_sd=np.zeros(K),
+        spread=spread,
     )
 
 # %% ../../nbs/model/observations.ipynb #4df83e70

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from ..base.array_types import Floats
 
-# %% ../../nbs/model/parameters.ipynb #762ba1d3
+# %% ../../nbs/model/parameters.ipynb #1fe78d52
 Regression = tuple[Floats, Floats, Floats, Floats]  # one cluster's B, ξ, ψ and Σ
 
 
@@ -20,11 +20,13 @@ class Parameters(NamedTuple):
     beta: Floats  # (K, p, J)
     xi: Floats  # (K, s)
     psi: Floats  # (K, J)
-    Sigma: Floats  # (K, J, J)
+    Sigma: Floats  # (K, J, J), or (K, strata, J, J); at exact times it holds D
     nu: Floats  # (K,) infinite for normal tails
     delta: Floats  # (K, r)
     gamma: Floats  # (K, m)
     sigma: Floats  # (K,) the sd of the intercept in the model of missed visits
+    residual_sd: Floats  # (K,) at exact times, and else zero
+    spread: Floats  # (K, ·) what a structured model builds ψ, Σ and that sd from
 
     def regression(self, k: int) -> Regression:
         """Views of the parameters that describe cluster k's outcomes."""

@@ -5,8 +5,9 @@
 # %% auto #0
 __all__ = ['Unstructured', 'as_data']
 
-# %% ../../nbs/model/planned_visits.ipynb #90ca6ac6
+# %% ../../nbs/model/planned_visits.ipynb #263e85ba
 import math
+from typing import Any
 
 import numpy as np
 
@@ -17,7 +18,7 @@ from .observations import Data, OutcomeModel
 from .parameters import Parameters, Regression
 from .skew_normal import Projection, project
 
-# %% ../../nbs/model/planned_visits.ipynb #51550e14
+# %% ../../nbs/model/planned_visits.ipynb #f2ff471b
 @kernel
 def _log_rescaled(regression: Regression, prior: ClusterPrior, g: float) -> float:
     beta, xi, psi, Sigma = regression
@@ -31,6 +32,9 @@ class Unstructured:
 
     def width(self, data: Data) -> int:
         return data.Y.shape[1]
+
+    def blank(self, data: Data, K: int) -> tuple[Floats, Floats]:
+        return np.tile(np.eye(self.width(data)), (K, 1, 1)), np.zeros((K, 0))
 
     def count_covariance(self, data: Data, K: int) -> int:
         return K * math.comb(self.width(data) + 1, 2)
@@ -46,6 +50,15 @@ class Unstructured:
     ) -> None:
         theta.set_regression(k, draw_regression_prior(prior, rng))
 
+    def draw_joint_prior(
+        self,
+        data: Data,
+        theta: Parameters,
+        priors: list[ClusterPrior],
+        rng: np.random.Generator,
+    ) -> None:
+        theta.xi[:, data.own :] = theta.xi[0, data.own :]
+
     def rescale(self, theta: Parameters, k: int, g: float) -> None:
         theta.psi[k] *= math.sqrt(g)
         theta.Sigma[k] *= g
@@ -55,7 +68,7 @@ class Unstructured:
     ) -> float:
         return _log_rescaled(theta.regression(k), prior, g)
 
-# %% ../../nbs/model/planned_visits.ipynb #3e4e31ec
+# %% ../../nbs/model/planned_visits.ipynb #2bf5ea69
 def as_data(
     Y: Floats,
     X: Floats | None = None,
@@ -63,6 +76,7 @@ def as_data(
     U: Floats | None = None,
     Q: Floats | None = None,
     outcome_model: OutcomeModel | None = None,
+    **further: Any,
 ) -> Data:
     """Data in the one memory layout that the kernels are compiled for."""
     ones, none = np.ones((len(Y), 1)), np.empty((*Y.shape, 0))
@@ -70,4 +84,4 @@ def as_data(
         np.array(default if given is None else given, dtype=np.float64, order="C")
         for given, default in [(Y, Y), (X, ones), (W, ones), (U, none), (Q, none)]
     )
-    return Data(Y, X, W, U, Q, outcome_model or Unstructured())
+    return Data(Y, X, W, U, Q, outcome_model or Unstructured(), **further)

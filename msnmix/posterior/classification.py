@@ -90,7 +90,7 @@ def odds_ratios(posterior: xr.Dataset, level: float) -> pd.DataFrame:
     with np.errstate(over="ignore"):
         return np.exp(logs).assign(versus=reference)
 
-# %% ../../nbs/posterior/classification.ipynb #394e66de
+# %% ../../nbs/posterior/classification.ipynb #103d2074
 def profile(fit: FitLike) -> pd.DataFrame:
     """Each cluster's mean of every covariate, and its share of each visit missed."""
     table, p = fit.study.table, fit.probabilities
@@ -100,11 +100,17 @@ def profile(fit: FitLike) -> pd.DataFrame:
             for c in values.cat.categories:
                 rows[f"{name} = {c}"] = (values == c).to_numpy(float)
         elif level != "visit" and values.dtype == float:
-            each = pd.DataFrame(values.to_numpy().reshape(len(p), -1))
-            rows[name] = each.mean(axis=1).to_numpy()
-    for visit, y in zip(table.visits, table.Y.T, strict=True):
-        rows[f"missed {visit}"] = np.isnan(y)
-    return pd.DataFrame(rows, p.index, dtype=float).T @ (p / p.sum())
+            each = values.groupby(table.owners(level == "both")).mean()
+            rows[name] = each.reindex(range(len(p))).to_numpy()
+    if fit.study.data.timed:
+        rows["records"] = fit.study.data.seen
+    else:
+        rows |= {
+            f"missed {v}": np.isnan(y)
+            for v, y in zip(table.visits, table.Y.T, strict=True)
+        }
+    frame = pd.DataFrame(rows, p.index, dtype=float).T
+    return frame.fillna(0) @ p / (frame.notna() @ p).astype(float)
 
 # %% ../../nbs/posterior/classification.ipynb #30c6e6cc
 def rearrange(

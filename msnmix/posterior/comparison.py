@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['count_parameters', 'flaw', 'assess', 'rank', 'compare', 'provisional', 'reservations']
 
-# %% ../../nbs/posterior/comparison.ipynb #55c2d738
+# %% ../../nbs/posterior/comparison.ipynb #86eb545c
 import warnings
 from collections.abc import Hashable, Iterator, Mapping
 from typing import Any
@@ -16,17 +16,20 @@ from scipy import special
 
 from ..base.array_types import Floats
 from ..base.errors import ConvergenceWarning, DataError, listing
+from ..data.layout import Table
+from ..model.structured import constrain
 from .cautions import duplicates
 from .classification import entropy
 from .criteria import all_criteria, sum_error
-from .record import FitLike
+from .record import FitLike, covariance_label
 from .refits import repair
 
-# %% ../../nbs/posterior/comparison.ipynb #9309eb76
+# %% ../../nbs/posterior/comparison.ipynb #7417ae74
 def count_parameters(fit: FitLike) -> int:
     """The number of scalars that were estimated."""
     data, theta, K = fit.study.data, fit.theta, fit.posterior.sizes["cluster"]
-    total = data.outcome_model.count_covariance(data, K) + (K - 1) * data.W.shape[1]
+    model = constrain(data, *fit.record.covariance).outcome_model
+    total = model.count_covariance(data, K) + (K - 1) * (data.W.shape[1] - data.common)
     tails = 1 / theta.nu
     for array in (theta.beta, theta.xi, theta.psi, tails, theta.gamma, theta.sigma):
         total += int(np.count_nonzero(np.ptp(array, axis=(0, 1))))
@@ -43,7 +46,7 @@ def flaw(p: Floats, emptiness: list[float]) -> str:
     fewest = np.bincount(p.argmax(axis=1), minlength=K).min()
     return "empty cluster" if K > 1 and fewest < 2 else ""
 
-# %% ../../nbs/posterior/comparison.ipynb #fb3e22e7
+# %% ../../nbs/posterior/comparison.ipynb #feee60b5
 def assess(fit: FitLike) -> dict[str, Any]:
     """One model's row of the table, with the subjects' parts of WAIC and LOO."""
     study, p, size = fit.study, fit.probabilities.to_numpy(), count_parameters(fit)
@@ -65,6 +68,7 @@ def assess(fit: FitLike) -> dict[str, Any]:
     return {
         "family": fit.record.settings["family"],
         "clusters": p.shape[1],
+        "covariance": covariance_label(*fit.record.covariance),
         "parameters": size,
         "waic": waic.pointwise,
         "loo": loo.pointwise,
@@ -78,10 +82,12 @@ def assess(fit: FitLike) -> dict[str, Any]:
         "flaw": unsound,
     }
 
-# %% ../../nbs/posterior/comparison.ipynb #d0510dc7
+# %% ../../nbs/posterior/comparison.ipynb #11d63823
 def rank(rows: Mapping[Hashable, dict[str, Any]]) -> pd.DataFrame:
     """The table, from each model's `assess`. Differences are from the lowest sound model."""
     table = pd.DataFrame(list(rows.values()))
+    if "covariance" in table and table["covariance"].nunique() == 1:
+        del table["covariance"]
     sound = table["flaw"] == ""
     for name in ("waic", "loo"):
         parts = table[name].tolist()
@@ -105,17 +111,28 @@ def rank(rows: Mapping[Hashable, dict[str, Any]]) -> pd.DataFrame:
     return table.assign(best=table.index.isin(order[:1]))
 
 
+def _outcomes(table: Table) -> dict[Any, list[float]]:
+    """Each subject's, in rising order, which is the same whatever the layout."""
+    found: dict[Any, list[float]] = {subject: [] for subject in table.subjects}
+    y = table.Y.ravel()
+    rows = np.argsort(y)[: np.sum(~np.isnan(y))]
+    for subject, value in zip(
+        table.subjects[table.owners(True)[rows]], y[rows].tolist(), strict=True
+    ):
+        found[subject].append(value)
+    return found
+
+
 def compare(fits: Mapping[Hashable, FitLike]) -> pd.DataFrame:
     """The table of `select`, for named fits of the same outcomes."""
     if not isinstance(fits, Mapping) or not fits:
         raise DataError(
             "compare takes a dict of fits, such as {'small': a, 'large': b}."
         )
-    tables = {name: fit.study.table for name, fit in fits.items()}
-    outcomes = {name: pd.DataFrame(t.Y, t.subjects) for name, t in tables.items()}
+    outcomes = {name: _outcomes(fit.study.table) for name, fit in fits.items()}
     (first, Y), *others = outcomes.items()
     for name, other in others:
-        if other.shape != Y.shape or not other.reindex(Y.index).equals(Y):
+        if other != Y:
             raise DataError(f"{first!r} and {name!r} were fitted to different data.")
         if ("gamma" in fits[name].posterior) != ("gamma" in fits[first].posterior):
             raise DataError(
@@ -125,9 +142,12 @@ def compare(fits: Mapping[Hashable, FitLike]) -> pd.DataFrame:
     table = rank({name: assess(fit) for name, fit in fits.items()})
     return table.set_axis(pd.Index(list(fits), tupleize_cols=False, name="model"))
 
-# %% ../../nbs/posterior/comparison.ipynb #db6d780c
+# %% ../../nbs/posterior/comparison.ipynb #ba3ac0f4
 def _names(table: pd.DataFrame, rows: pd.Series) -> str:
-    return listing(table["family"][rows] + " " + table["clusters"][rows].astype(str))
+    names = table["family"] + " " + table["clusters"].astype(str)
+    if "covariance" in table:
+        names += " (" + table["covariance"] + ")"
+    return listing(names[rows])
 
 
 def provisional(table: pd.DataFrame) -> Iterator[str]:

@@ -50,14 +50,16 @@ def geweke_z(x: Floats) -> Floats:
     errors = (_arviz().mcse(part, method="mean") for part in (early, late))
     return (early.mean(axis=(1, 2)) - late.mean(axis=(1, 2))) / np.hypot(*errors)
 
-# %% ../../nbs/posterior/diagnostics.ipynb #740fe79d
+# %% ../../nbs/posterior/diagnostics.ipynb #c850221f
 def flatten(posterior: xr.Dataset) -> tuple[pd.Index, Floats]:
     """The name of every scalar, and their (quantity, chain, draw) draws."""
     names, blocks = [], []
     for name, variable in posterior.data_vars.items():
         labels = [variable[dim].to_numpy() for dim in variable.dims[2:]]
+        if "time" in variable.dims:
+            labels[-1] = np.array([f"{time:.9g}" for time in labels[-1]])
         cells = list(np.ndindex(variable.shape[2:]))
-        if "visit_bis" in variable.dims:
+        if str(variable.dims[-1]).endswith("_bis"):
             cells = [cell for cell in cells if cell[-1] <= cell[-2]]
         for cell in cells:
             where = [str(axis[i]) for axis, i in zip(labels, cell, strict=True)]
@@ -75,10 +77,14 @@ def diagnose(names: pd.Index, x: Floats, geweke: bool = False) -> pd.DataFrame:
     measures = [r_hat, ess_bulk, ess_tail, *[geweke_z] * geweke]
     table = pd.DataFrame(np.nan, names[varies], [f.__name__ for f in measures])
     if varies.any() and x.shape[2] >= 8:
-        x = x[varies]
+        marks = np.column_stack([x[:, 0, :4], x.sum(axis=(1, 2))])[varies]
+        _, first, twin = np.unique(
+            marks, axis=0, return_index=True, return_inverse=True
+        )
+        x = x[np.flatnonzero(varies)[first]]  # a structure repeats many entries of Σ
         x = (x - x[:, :1, :1]) / np.ptp(x, (1, 2), keepdims=True)  # ArviZ has units
         with np.errstate(divide="ignore", invalid="ignore"):
-            table[:] = np.column_stack([measure(x) for measure in measures])
+            table[:] = np.column_stack([measure(x) for measure in measures])[twin]
     return table
 
 

@@ -15,7 +15,7 @@ from ..base.array_types import Floats
 from ..base.errors import listing
 from .diagnostics import MAX_R_HAT, MIN_ESS
 
-# %% ../../nbs/posterior/doubts.ipynb #2012d56a
+# %% ../../nbs/posterior/doubts.ipynb #1a70efe6
 def shortfall(table: pd.DataFrame) -> pd.Series:
     """Above 1 for each quantity of a table of diagnostics that has not converged."""
     ess = np.minimum(table["ess_bulk"], table["ess_tail"])
@@ -44,7 +44,7 @@ def unconverged(table: pd.DataFrame, draws: int, chosen: bool) -> list[str]:
     elif need.iloc[0] > 10:
         advice = "a simpler model with a smaller clusters=, as the chains are far from agreeing"
     elif failing.index.str.match(
-        r"(psi|alpha|beta|Sigma|Omega)\["
+        r"(psi|alpha|beta|Sigma|Omega|D)\["
     ).all() and "psi[" in "".join(failing.index):
         advice += ", or family='t', as only the skewness is slow to settle"
     return [

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['FOLDS', 'repair']
 
-# %% ../../nbs/posterior/refits.ipynb #e59767e6
+# %% ../../nbs/posterior/refits.ipynb #d2f57544
 import warnings
 from functools import partial
 
@@ -16,18 +16,17 @@ from scipy import special
 from ..base.array_types import Floats, Ints
 from ..base.errors import DataWarning
 from ..base.linear_algebra import explaining_singularity
-from ..data.coordinates import Coordinates, find_coordinates
-from ..data.identification import identify_terms
+from ..data.coordinates import Coordinates, standardised
 from ..data.resolution import resolve
 from ..model.observations import Data
-from ..model.pilot import refine
+from ..model.pilot import refine, rough_view
 from .criteria import Criterion, log_likelihood_table, sum_error
 from .record import FitLike, as_prior
 from ..sampler.chain import Chain, advance
 from ..sampler.starts import start_from
 from ..sampler.sweep import SweepOptions
 
-# %% ../../nbs/posterior/refits.ipynb #37a2404a
+# %% ../../nbs/posterior/refits.ipynb #11bdc819
 def _reach(data: Data) -> tuple[int, ...]:
     """How many visits vary, and how many coefficients of each kind the subjects determine."""
     n, J, s = data.U.shape
@@ -52,7 +51,7 @@ def _predict(
     scaled_by = others if _reach(others) == reach else data
     priors = resolve(wishes, model, scaled_by, fit.study, coordinates)
     z = fit.probabilities.to_numpy().argmax(axis=1)
-    rough = refine(data, z, K, rounds=0)
+    rough = refine(rough_view(data), z, K, rounds=0)
     rough = rough._replace(z=z[rest], fitted=rough.fitted[rest])
     chain = Chain(start_from(rough, others, priors, rng).theta, priors, rng)
     length = min(400, fit.theta.nu[..., 0].size)
@@ -60,7 +59,7 @@ def _predict(
     draws = advance(others, SweepOptions(), chain, length, keep=True)[1].theta
     return special.logsumexp(log_likelihood_table(data.take(out), draws), 0, 1 / length)
 
-# %% ../../nbs/posterior/refits.ipynb #dcc40ead
+# %% ../../nbs/posterior/refits.ipynb #1221e670
 FOLDS = 8
 
 
@@ -73,8 +72,7 @@ def repair(fit: FitLike, loo: Criterion) -> tuple[Criterion, int]:
     bad, rng = np.arange(n) if len(bad) > n / 4 else bad, np.random.default_rng(0)
     with warnings.catch_warnings(), explaining_singularity():
         warnings.simplefilter("ignore", DataWarning)  # the fit has given them
-        coordinates = find_coordinates(fit.study.data, identify_terms(fit.study))
-        data = coordinates.standardise(fit.study.data)
+        coordinates, data = standardised(fit.study, *fit.record.covariance)
         predict = partial(_predict, fit, data, coordinates, _reach(data))
         for fold in np.array_split(rng.permutation(bad), min(FOLDS, len(bad))):
             pointwise[fold] = -2 * predict(fold, rng)

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['FORMAT_VERSION', 'atomically', 'plain', 'save', 'load']
 
-# %% ../../nbs/posterior/storage.ipynb #e3e32173
+# %% ../../nbs/posterior/storage.ipynb #4c664a06
 import hashlib
 import json
 import os
@@ -22,10 +22,12 @@ import xarray as xr
 
 from ..base.errors import DataError
 from ..data.layout import Covariate, Table
-from ..data.study import Study, restore_study
+from ..data.records import RecordTable
+from ..data.study import Study, parse, restore_study
+from ..data.timed_study import assemble_records
 from ..data.user_prior import Prior, given
 from .record import FitLike, Record
-from .variables import DIMENSIONS, labels_of
+from .variables import dimensions, labels_of
 
 # %% ../../nbs/posterior/storage.ipynb #3944d581
 @contextmanager
@@ -45,8 +47,8 @@ def atomically(path: str | os.PathLike[str]) -> Iterator[Path]:
     finally:
         temporary.unlink(missing_ok=True)
 
-# %% ../../nbs/posterior/storage.ipynb #cdc6062c
-FORMAT_VERSION = 2
+# %% ../../nbs/posterior/storage.ipynb #a6758ffe
+FORMAT_VERSION = 3
 
 
 def plain(value: Any) -> Any:
@@ -77,7 +79,13 @@ def save(fit: FitLike, path: str | os.PathLike[str]) -> None:
     stored = posterior.drop_vars(list(posterior.coords))
     if not stored["beta"].size:  # netCDF has no empty axis
         stored = stored.drop_vars("beta")
-    stored["outcome"] = ("subject", "visit"), table.Y
+    if isinstance(table, RecordTable):
+        stored["outcome"], stored["owner"] = (
+            ("record", table.Y[:, 0]),
+            ("record", 1.0 * table.owner),
+        )
+    else:
+        stored["outcome"] = ("subject", "visit"), table.Y
     covariates = []
     for c, (name, (values, level)) in enumerate(table.covariates.items()):
         levels = values.cat.categories if values.dtype == "category" else None
@@ -102,7 +110,7 @@ def save(fit: FitLike, path: str | os.PathLike[str]) -> None:
     with atomically(path) as temporary:
         stored.to_netcdf(temporary, engine="scipy", format="NETCDF3_64BIT")
 
-# %% ../../nbs/posterior/storage.ipynb #40e053d4
+# %% ../../nbs/posterior/storage.ipynb #0f452504
 _POOLED = (
     "Estimates use the first;",
     "Estimates pool all chains, whose numbers do not weigh the modes;",
@@ -120,6 +128,14 @@ def _study(stored: xr.Dataset, about: dict[str, Any]) -> Study:
     subjects, visits = (pd.Index(**about[name]) for name in ("subjects", "visits"))
     Y = stored["outcome"].to_numpy()
     outcomes, varying = tuple(about["outcomes"]), np.array(about["varying"], bool)
+    if "owner" in stored:
+        owner = stored["owner"].to_numpy().astype(np.int64)
+        records = RecordTable(
+            subjects, visits, outcomes, False, Y[:, None], covariates, owner
+        )
+        return assemble_records(
+            records, about["left"], parse(about["formulas"], covariates)
+        )
     table = Table(subjects, visits, outcomes, about["wide"], Y, covariates)
     return restore_study(table, about["left"], about["formulas"], varying)
 
@@ -147,7 +163,7 @@ def _read(path: Path) -> tuple[Study, xr.Dataset, Record]:
             labels["mode"] = np.outer(labels["mode"], np.ones(len(labels["draw"]), int))
             record["doubts"] = [said.replace(*_POOLED) for said in record["doubts"]]
         labels["mode"] = ("chain", "draw"), labels["mode"]
-    posterior = posterior[[name for name in DIMENSIONS if name in posterior]]
+    posterior = posterior[[name for name in dimensions(study) if name in posterior]]
     posterior = posterior.assign_coords(labels)
     for dim, names in labels_of(study).items():
         if dim in labels and len(names) != len(labels[dim]):

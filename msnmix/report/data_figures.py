@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['plot_missingness', 'plot_membership']
 
-# %% ../../nbs/report/data_figures.ipynb #fd244a60
+# %% ../../nbs/report/data_figures.ipynb #4c8dba09
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -13,16 +13,23 @@ from matplotlib.colors import ListedColormap
 from matplotlib.patches import Patch
 
 from ..base.errors import DataError, position
-from ..data.study import with_values
+from ..data.timed_study import TimedStudy
+from ..model.planned_visits import as_data
 from ..posterior.diagnostics import describe
 from ..posterior.record import FitLike
 from ..posterior.variables import shares, spaced
 from .style import axes_or_new, legend, look, plain, tick_labels
+from .time_figures import draw_follow_up
 
-# %% ../../nbs/report/data_figures.ipynb #2b31c608
+# %% ../../nbs/report/data_figures.ipynb #8d84b081
 def plot_missingness(fit: FitLike, *, most: int = 16, ax: Axes | None = None) -> Axes:
-    """The `most` common patterns of attended and missed visits, with their counts."""
+    """The `most` common patterns of attended and missed visits, with their counts.
+
+    With exact times, the number of subjects under observation at each time.
+    """
     ax, data = axes_or_new(ax), fit.study.data
+    if isinstance(fit.study, TimedStudy):
+        return draw_follow_up(fit, fit.study, ax)
     counts = np.diff(data.patterns.bounds)
     shown = np.argsort(-counts, kind="stable")[:most]
     missed = data.missed[data.patterns.subjects[data.patterns.bounds[shown]]]
@@ -38,7 +45,7 @@ def plot_missingness(fit: FitLike, *, most: int = 16, ax: Axes | None = None) ->
     legend(ax, handles=[Patch(color=c, label=name) for name, c in colours.items()])
     return ax
 
-# %% ../../nbs/report/data_figures.ipynb #d8e53485
+# %% ../../nbs/report/data_figures.ipynb #f1e5d587
 def plot_membership(
     fit: FitLike, covariate: str | None = None, *, ax: Axes | None = None
 ) -> Axes:
@@ -54,7 +61,14 @@ def plot_membership(
     grid = values.drop_duplicates().sort_values().tolist()
     grid = grid if few else np.linspace(grid[0], grid[-1], 20)
     part = np.arange(0, len(values), -(-len(values) // 1000))
-    moved = (with_values(study, {name: x}).data.take(part) for x in grid)
+    few_rows = study.table.frame(known, long=False).iloc[part]
+    terms = (
+        study.formulas["membership"].encode(
+            few_rows.assign(**{name: pd.Series(x, few_rows.index, values.dtype)})
+        )[1]
+        for x in grid
+    )
+    moved = (as_data(W, W=W) for W in terms)
     draws = [shares(data, theta.delta) for data in moved]
     for k, cluster in enumerate(fit.posterior["cluster"].to_numpy()):
         line, label = describe(np.array(draws)[..., k]), f"Cluster {plain(cluster)}"

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['plot_traces', 'plot_residuals', 'plot_predictive', 'plot_criteria']
 
-# %% ../../nbs/report/model_figures.ipynb #84cef5e1
+# %% ../../nbs/report/model_figures.ipynb #1b0debc5
 from collections.abc import Sequence
 from typing import Any
 
@@ -14,13 +14,14 @@ from matplotlib.axes import Axes
 
 from ..base.array_types import Floats
 from ..base.errors import DataError, position, suggestion
+from ..data.timed_study import TimedStudy
 from ..model.likelihood import evaluate
 from ..model.observations import blank_parameters, residuals
 from ..model.parameters import Parameters
 from ..model.planned_visits import as_data
 from ..model.skew_t import mean_t
 from ..posterior.diagnostics import ess_bulk, flatten
-from ..posterior.predictive_checks import attended_replicates
+from ..posterior.predictive_checks import attended_replicates, by_visit
 from ..posterior.record import FitLike
 from ..posterior.variables import spaced
 from msnmix.report.style import (
@@ -31,6 +32,7 @@ from msnmix.report.style import (
     plain,
     visit_axis,
 )
+from .time_figures import draw_curve_residuals
 
 # %% ../../nbs/report/model_figures.ipynb #0a4e175e
 def plot_traces(
@@ -62,12 +64,16 @@ def plot_traces(
     ax[-1].set_xlabel("draw (a colour for each chain)")
     return list(ax)
 
-# %% ../../nbs/report/model_figures.ipynb #296b8686
+# %% ../../nbs/report/model_figures.ipynb #e3f50fe9
 def _residual_density(fit: FitLike, k: int, j: int, grid: Floats) -> Floats:
     theta, line = spaced(fit.theta, 100), as_data(grid[:, None])
     one, total = blank_parameters(line, K=1), np.zeros(len(grid))
+    strata = np.sort(fit.study.data.stratum)
     for s in range(len(theta.nu)):
-        one.psi[:], one.Sigma[:] = theta.psi[s, k, j], theta.Sigma[s, k, j, j]
+        Sigma = theta.Sigma[s, k]
+        if len(strata):  # each gets its share of the draws
+            Sigma = Sigma[strata[s * len(strata) // len(theta.nu)]]
+        one.psi[:], one.Sigma[:] = theta.psi[s, k, j], Sigma[j, j]
         one.nu[:] = theta.nu[s, k]
         one.beta[:] = -mean_t(one.nu) * one.psi
         total += np.exp(evaluate(line, one)[1])
@@ -75,9 +81,20 @@ def _residual_density(fit: FitLike, k: int, j: int, grid: Floats) -> Floats:
 
 
 def plot_residuals(fit: FitLike, visit: Any = None, *, ax: Axes | None = None) -> Axes:
-    """Each cluster's residuals at a visit (by default the first), and its fitted density."""
+    """Each cluster's residuals at a visit (by default the first), and its fitted density.
+
+    With exact times, the residuals from each subject's own curve, against time.
+    """
     ax, data, visits = axes_or_new(ax), fit.study.data, fit.study.table.visits
-    j = 0 if visit is None else position(visit, visits, "There is no visit")
+    if isinstance(fit.study, TimedStudy):
+        if visit is not None:
+            raise DataError("A fit with time= has no visits, so leave visit out.")
+        return draw_curve_residuals(fit, fit.study, ax)
+    j = (
+        int(data.missed.all(axis=0).argmin())
+        if visit is None
+        else position(visit, visits, "There is no visit")
+    )
     seen, p = ~data.missed[:, j], fit.probabilities.to_numpy()
     centre = Parameters(*(array.mean(axis=(0, 1)) for array in fit.theta))
     skew = (mean_t(fit.theta.nu) * fit.theta.psi[..., j]).mean(axis=(0, 1))
@@ -98,26 +115,28 @@ def plot_residuals(fit: FitLike, visit: Any = None, *, ax: Axes | None = None) -
     legend(ax)
     return ax
 
-# %% ../../nbs/report/model_figures.ipynb #a506a6bd
+# %% ../../nbs/report/model_figures.ipynb #3c0686d3
 def plot_predictive(fit: FitLike, *, draws: int = 200, ax: Axes | None = None) -> Axes:
     """Observed quantiles at each visit, over their 95% range in replicated studies."""
     ax, table, levels = axes_or_new(ax), fit.study.table, [0.05, 0.25, 0.5, 0.75, 0.95]
-    x = visit_axis(ax, table.visits)
+    actual, visits = by_visit(table, table.Y)
+    seen = ~np.isnan(actual).all(axis=0)
+    x = visit_axis(ax, visits, ticks=not fit.study.data.timed)[seen]
     count = max(min(draws, 2**24 // table.Y.size), 20)
-    Y = attended_replicates(fit, count, np.random.default_rng(0))
+    Y = attended_replicates(fit, count, np.random.default_rng(0))[..., seen]
     Y = Y[np.sum(~np.isnan(Y), axis=1).min(axis=1) > 0]  # some may miss a whole visit
     for q in levels:
         low, high = np.quantile(np.nanquantile(Y, q, axis=1), [0.025, 0.975], axis=0)
         band = ax.fill_between(
             x, low, high, color=look(0)["color"], alpha=0.25, label="replicated"
         )
-        observed = np.nanquantile(table.Y, q, axis=0)
+        observed = np.nanquantile(actual[:, seen], q, axis=0)
         (line,) = ax.plot(x, observed, "ko-", ms=4, lw=1, label="observed")
     ax.set(ylabel=outcome_label(table), title="The 5, 25, 50, 75 and 95% quantiles")
     legend(ax, handles=[line, band])
     return ax
 
-# %% ../../nbs/report/model_figures.ipynb #62dd8876
+# %% ../../nbs/report/model_figures.ipynb #58957cd5
 def plot_criteria(
     selection: Any, criterion: str = "loo", *, ax: Axes | None = None
 ) -> Axes:
@@ -128,7 +147,10 @@ def plot_criteria(
     ax, table = axes_or_new(ax), getattr(selection, "table", selection)
     position(criterion, ["loo", "waic", "bic", "icl"], "There is no criterion")
     column = f"{criterion}_diff" if f"{criterion}_diff" in table else criterion
-    for f, (family, rows) in enumerate(table.sort_values("clusters").groupby("family")):
+    lines = table["family"] + (
+        ", " + table["covariance"] if "covariance" in table else ""
+    )
+    for f, (family, rows) in enumerate(table.sort_values("clusters").groupby(lines)):
         error = 2 * rows[f"{column}_se"] if column != criterion else None
         x = rows["clusters"] + 0.03 * f
         ax.errorbar(x, rows[column], error, label=family, **look(f))

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['render', 'figures', 'write_report']
 
-# %% ../../nbs/report/page.ipynb #54b8b769
+# %% ../../nbs/report/page.ipynb #87288c53
 import base64
 import io
 import os
@@ -13,15 +13,23 @@ from collections.abc import Callable, Iterator
 from html import escape
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from ..data.study import Study
 from ..posterior import classification
 from ..posterior.comparison import provisional, reservations
 from ..posterior.record import FitLike
 from ..posterior.storage import atomically
 from . import data_figures, model_figures
-from .printed import cluster_table
+from msnmix.report.printed import (
+    cluster_table,
+    coefficient_heading,
+    coefficient_table,
+    covariance_words,
+    data_words,
+)
 from .trajectory_figure import plot_trajectories
 from ..sampler.starts import race_rounds
 
@@ -89,15 +97,18 @@ def figures(fit: FitLike) -> dict[str, bytes]:
         made["criteria"] = render(model_figures.plot_criteria, compared)
     return made
 
-# %% ../../nbs/report/page.ipynb #692157eb
+# %% ../../nbs/report/page.ipynb #c2c3c3be
 def _conclusions(fit: FitLike) -> Iterator[str]:
     table, settings = fit.study.table, fit.record.settings
     course, K = cluster_table(fit), fit.posterior.sizes["cluster"]
     clusters = f"{K} {settings['family']} cluster{'s' * (K > 1)}"
     verdict = "converged" if fit.record.converged else "did NOT converge"
-    yield f"{len(table.Y)} subjects were described by {clusters}. The chains {verdict}."
+    yield f"{len(table.subjects)} subjects were described by {clusters}. The chains {verdict}."
     for name, share, size, *means in course.itertuples(index=False):
-        ends = [f"{means[j]} at {table.visits.name} {table.visits[j]}" for j in (0, -1)]
+        ends = [
+            f"{means[j]} at {table.visits.name} {course.columns[3:][j]}"
+            for j in (0, -1)
+        ]
         span = " and ".join(dict.fromkeys(ends))
         yield (
             f"Cluster {name} has a share of {share}, and is the likeliest for {size} "
@@ -117,27 +128,44 @@ def _conclusions(fit: FitLike) -> Iterator[str]:
                     f"{row.lower:.3g} to {row.upper:.3g})."
                 )
 
-# %% ../../nbs/report/page.ipynb #690d4e01
-def _checklist(fit: FitLike) -> pd.DataFrame:
-    study, record, sizes = fit.study, fit.record, fit.posterior.sizes
-    table, missed, settings = study.table, study.data.missed, record.settings
-    dropouts = study.data.last < missed.shape[1]
-    gaps = study.data.seen < study.data.last
-    entropy = classification.entropy(fit.probabilities.to_numpy())
-    compared, free = len(record.compared), "a free mean at each visit"
-    membership = ", ".join(study.formulas["membership"].columns)
-    mechanism = "missing at random"
+# %% ../../nbs/report/page.ipynb #dac9052b
+def _about_time(study: Study) -> dict[str, str]:
+    data, visits, mechanism = study.data, study.table.visits, "missing at random"
+    if data.timed:
+        return {
+            "Time metric": f"exact times: {data_words(study)}",
+            "Missing data": f"subjects have {data.seen.min()} to {data.seen.max()} records, "
+            f"with a median of {np.median(data.seen):g}. Others are assumed {mechanism}.",
+            "Trajectory": study.formulas["main"].text,
+            "Random effects": ", ".join(study.terms["random"].names) or "none",
+        }
     if "missingness" in study.formulas:
         mechanism += " within clusters, with a model of attendance"
+    dropouts, gaps = np.sum(data.last < len(visits)), np.sum(data.seen < data.last)
+    return {
+        "Time metric": f"{visits.name}: {', '.join(map(str, visits))}",
+        "Missing data": f"{data.missed.mean():.1%} of outcomes; {dropouts} subjects missed "
+        f"the last visit and {gaps} had earlier gaps. Assumed {mechanism}.",
+        "Trajectory": "a free mean at each visit"
+        if study.X.names
+        else "given by the shared terms",
+    }
+
+
+def _checklist(fit: FitLike) -> pd.DataFrame:
+    study, record, sizes = fit.study, fit.record, fit.posterior.sizes
+    settings = record.settings
+    entropy = classification.entropy(fit.probabilities.to_numpy())
+    compared = len(record.compared)
+    membership = ", ".join(study.formulas["membership"].columns)
     starts = race_rounds(settings["chains"], sizes["cluster"])[0][0]
     classes = zip(fit.probabilities.columns, cluster_table(fit).iloc[:, 2], strict=True)
     items = {
-        "Time metric": f"{table.visits.name}: {', '.join(map(str, table.visits))}",
-        "Missing data": f"{missed.mean():.1%} of outcomes; {dropouts.sum()} subjects missed "
-        f"the last visit and {gaps.sum()} had earlier gaps. Assumed {mechanism}.",
+        **_about_time(study),
         "Subjects left out": ", ".join(map(str, record.dropped)) or "none",
-        "Distribution": f"{settings['family']}, unstructured covariance by cluster",
-        "Trajectory": free if study.X.names else "given by the shared terms",
+        "Distribution": settings["family"],
+        "Covariance": covariance_words(fit),
+        "Terms common to the clusters": ", ".join(study.common) or "none",
         "Covariates of membership": membership or "none",
         "Starts": f"{starts} random starts; the best {settings['chains']} became chains",
         "Modes": ", ".join(f"{weight:.0%}" for weight in fit.mode_weights)
@@ -151,7 +179,7 @@ def _checklist(fit: FitLike) -> pd.DataFrame:
     }
     return pd.DataFrame(list(items.items()))
 
-# %% ../../nbs/report/page.ipynb #ae2c77b6
+# %% ../../nbs/report/page.ipynb #aa157f86
 def _body(
     fit: FitLike, pictures: dict[str, bytes], summary: pd.DataFrame
 ) -> Iterator[str]:
@@ -165,8 +193,12 @@ def _body(
         yield _tag("p", message, "warning")
     yield f"<ul>{''.join(_tag('li', sentence) for sentence in _conclusions(fit))}</ul>"
     yield _tag("h2", "Trajectories") + images["trajectories"]
-    yield _tag("p", "Mean outcome at each visit, at the study's average covariates:")
+    timed = fit.study.data.timed
+    when = f"by {fit.study.table.visits.name}" if timed else "at each visit"
+    yield _tag("p", f"Mean outcome {when}, at the study's average covariates:")
     yield _table(cluster_table(fit))
+    if len(coefficients := coefficient_table(fit)):
+        yield _tag("p", coefficient_heading(fit)) + _table(coefficients)
     if len(fit.mode_weights) > 1:
         yield _tag("h2", "Modes") + _tag(
             "p", "The rest of this page averages over these:"
@@ -184,7 +216,7 @@ def _body(
         if "membership" in images:
             odds = classification.odds_ratios(fit.posterior, 0.95)
             yield _table(odds.reset_index()) + images["membership"]
-    yield _tag("h2", "Covariates and missed visits")
+    yield _tag("h2", f"Covariates and {'follow-up' if timed else 'missed visits'}")
     profile = classification.profile(fit).add_prefix("cluster ")
     yield _table(profile.reset_index(names="mean of"))
     yield images["missingness"]

@@ -34,7 +34,7 @@ def axes_or_new(ax: Axes | None) -> Axes:
     ax.spines[["top", "right"]].set_visible(False)
     return ax
 
-# %% ../../nbs/report/style.ipynb #b279daa9
+# %% ../../nbs/report/style.ipynb #84eacdee
 def plain(text: object) -> str:
     """A user's text, safe to use as a label."""
     return str(text).replace("$", r"\$")
@@ -48,11 +48,11 @@ def tick_labels(ax: Axes, x: Any, labels: pd.Index) -> None:
     ax.set_xlabel(plain(labels.name))
 
 
-def visit_axis(ax: Axes, visits: pd.Index) -> Floats:
+def visit_axis(ax: Axes, visits: pd.Index, ticks: bool = True) -> Floats:
     """Label the x axis with the visits, and return where they are."""
     numeric = visits.dtype.kind in "iuf"
     x = visits.to_numpy(dtype=float) if numeric else np.arange(len(visits), dtype=float)
-    if not numeric or np.diff(x).min(initial=np.inf) > np.ptp(x) / 25:
+    if not numeric or (ticks and np.diff(x).min(initial=np.inf) > np.ptp(x) / 25):
         tick_labels(ax, x, visits)
     ax.set_xlabel(plain(visits.name))
     return x

@@ -5,13 +5,15 @@
 # %% auto #0
 __all__ = ['plot_trajectories']
 
-# %% ../../nbs/report/trajectory_figure.ipynb #0332d04b
+# %% ../../nbs/report/trajectory_figure.ipynb #aa991327
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 
 from ..base.arguments import check_level
-from ..base.array_types import Floats
+from ..base.array_types import Floats, Ints
+from ..data.layout import Table
+from ..data.records import RecordTable
 from ..posterior.record import FitLike
 from msnmix.report.style import (
     axes_or_new,
@@ -22,10 +24,19 @@ from msnmix.report.style import (
     visit_axis,
 )
 
-# %% ../../nbs/report/trajectory_figure.ipynb #b1d17ede
-def _draw_subjects(ax: Axes, x: Floats, Y: Floats, colours: list[str]) -> None:
-    lines = [np.column_stack([x, y])[~np.isnan(y)] for y in Y]
-    alpha = float(np.clip(40 / max(len(Y), 1), 0.1, 0.5))
+# %% ../../nbs/report/trajectory_figure.ipynb #4e4aea97
+def _lines(table: Table, x: Floats, rows: Ints) -> list[Floats]:
+    """The points of each of these subjects, in order of time."""
+    if not isinstance(table, RecordTable):
+        return [np.column_stack([x, y])[~np.isnan(y)] for y in table.Y[rows]]
+    order = np.lexsort((table.times, table.owner))
+    order = order[table.measured[order]]
+    points, owner = np.column_stack([table.times, table.Y])[order], table.owner[order]
+    return [points[slice(*np.searchsorted(owner, [i, i + 1]))] for i in rows]
+
+
+def _draw_subjects(ax: Axes, lines: list[Floats], colours: list[str]) -> None:
+    alpha = float(np.clip(40 / max(len(lines), 1), 0.1, 0.5))
     ax.add_collection(
         LineCollection(lines, colors=colours, linewidths=0.6, alpha=alpha)
     )
@@ -42,10 +53,11 @@ def plot_trajectories(
     At most `subjects` lines are drawn, evenly spaced through the data.
     """
     ax, table = axes_or_new(ax), fit.study.table
-    x, n = visit_axis(ax, table.visits), len(table.Y)
+    timed, n = fit.study.data.timed, len(table.subjects)
+    x = visit_axis(ax, table.visits, ticks=not timed)
     rows = np.linspace(0, n - 1, min(subjects, n)).round().astype(int)
     likeliest = fit.probabilities.to_numpy().argmax(axis=1)[rows]
-    _draw_subjects(ax, x, table.Y[rows], [look(k)["color"] for k in likeliest])
+    _draw_subjects(ax, _lines(table, x, rows), [look(k)["color"] for k in likeliest])
     tails = [(1 - check_level(level)) / 2, (1 + level) / 2]
     for k, name in enumerate(fit.posterior["cluster"].to_numpy()):
         draws = fit.posterior["trajectory"][:, :, k].to_numpy().reshape(-1, len(x))
@@ -57,7 +69,14 @@ def plot_trajectories(
         ax.plot(x, draws.mean(axis=0), color="white", linewidth=3.2, zorder=4)
         label = f"Cluster {plain(name)} ({share:.0%})"
         ax.plot(
-            x, draws.mean(axis=0), label=label, zorder=5, mec="white", ms=7, **look(k)
+            x,
+            draws.mean(axis=0),
+            label=label,
+            zorder=5,
+            mec="white",
+            ms=7,
+            markevery=6 if timed else 1,
+            **look(k),
         )
     shown = f"{len(rows)} of {n}" if len(rows) < n else str(n)
     ax.set_title(f"Cluster means with {level:.0%} bands, over {shown} subjects")

@@ -52,7 +52,7 @@ class RunState:
         """How many every chain has."""
         return min(map(self.kept, range(len(self.chains))), default=0)
 
-# %% ../../nbs/runner/checkpoints.ipynb #bc552b08
+# %% ../../nbs/runner/checkpoints.ipynb #8f51f187
 def _unnamed(wishes: Any) -> Any:
     """Plain wishes, less any naming of the independent defaults."""
     if isinstance(wishes, list):
@@ -67,23 +67,23 @@ def _unnamed(wishes: Any) -> Any:
 def fingerprints(given: SamplerInput, settings: Settings) -> list[str]:
     """For each version, a hash of everything but the seed that determines the draws."""
     data, wishes, digests = given.study.data, plain(given.wishes), []
-    for named in (_unnamed(wishes), wishes):
-        described = plain([asdict(settings) | {"rng": None}, named])
-        digest = hashlib.sha256(json.dumps(described, sort_keys=True).encode())
-        for array in (
-            data.missed,
-            np.nan_to_num(data.Y),
-            data.X,
-            data.W,
-            data.U,
-            data.Q,
-        ):
+    later = {("covariance", "us"), ("equal_covariance", False)}  # than version 2
+    chosen = dict((asdict(settings) | {"rng": None}).items() - later)
+    arrays = [data.missed, np.nan_to_num(data.Y), data.X, data.W, data.U, data.Q]
+    arrays += [
+        a for a in (data.stratum, data.count, data.Z, np.zeros(data.common)) if len(a)
+    ]
+    for named in (_unnamed(wishes), wishes, wishes):
+        digest = hashlib.sha256(
+            json.dumps(plain([chosen, named]), sort_keys=True).encode()
+        )
+        for array in arrays:
             digest.update(repr(array.shape).encode() + array.tobytes())
         digests.append(digest.hexdigest())
     return digests
 
-# %% ../../nbs/runner/checkpoints.ipynb #f1d8e7a3
-CHECKPOINT_VERSION = 2
+# %% ../../nbs/runner/checkpoints.ipynb #147f8c10
+CHECKPOINT_VERSION = 3
 
 
 def save_run(run: RunState, path: Path, mark: str) -> None:
@@ -104,20 +104,28 @@ def save_run(run: RunState, path: Path, mark: str) -> None:
     with atomically(path) as temporary, temporary.open("wb") as file:
         np.savez(file, header=json.dumps(header), **arrays)
 
-# %% ../../nbs/runner/checkpoints.ipynb #122e32d0
+# %% ../../nbs/runner/checkpoints.ipynb #ea0cb454
+def _parameters(found: dict[str, Any]) -> Parameters:
+    """Those of any version. Before the third there were no structured models."""
+    lead = found["nu"].shape
+    return Parameters(
+        **{"residual_sd": np.zeros(lead), "spread": np.empty((*lead, 0))} | found
+    )
+
+
 def _restore(run: RunState, file: Any, c: int, tuned: int, stream: Any) -> None:
     def group(name: str) -> dict[str, Any]:
         keys = [key for key in file if key.startswith(f"{c}/{name}/")]
         found = {key.split("/")[2]: file[key] for key in keys}
         return {key: x if x.ndim else x.item() for key, x in found.items()}
 
-    theta, rng = Parameters(**group("theta")), np.random.default_rng()
+    theta, rng = _parameters(group("theta")), np.random.default_rng()
     rng.bit_generator.state = stream
     priors = [ClusterPrior(**group(f"prior{k}")) for k in range(len(theta.nu))]
     v, proposals = group("latent")["v"], group("proposals")
     run.chains.append(Chain(theta, priors, rng, v, proposals, tuned))
     kept = group("draws")
-    run.pieces.append([Draws(Parameters(**group("drawn")), **kept)] if kept else [])
+    run.pieces.append([Draws(_parameters(group("drawn")), **kept)] if kept else [])
 
 
 def load_run(path: Path, marks: list[str], seed: int | None) -> RunState | None:

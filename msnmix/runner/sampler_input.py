@@ -5,13 +5,12 @@
 # %% auto #0
 __all__ = ['SamplerInput', 'choose_prior', 'made_independent']
 
-# %% ../../nbs/runner/sampler_input.ipynb #e967ad9f
+# %% ../../nbs/runner/sampler_input.ipynb #d5267467
 from dataclasses import dataclass, replace
 
 from ..base.errors import DataError, warn
 from ..base.linear_algebra import explaining_singularity
-from ..data.coordinates import Coordinates, find_coordinates
-from ..data.identification import identify_terms
+from ..data.coordinates import Coordinates, standardised
 from ..data.resolution import Wishes, listed, resolve
 from ..data.study import Study
 from ..data.suitability import check_sample
@@ -21,7 +20,7 @@ from ..model.observations import Data
 from .settings import Settings, draw_cap
 from .workers import one_thread
 
-# %% ../../nbs/runner/sampler_input.ipynb #61225cd2
+# %% ../../nbs/runner/sampler_input.ipynb #d7d45459
 @dataclass(frozen=True)
 class SamplerInput:
     """A study and a prior, as the user gave them and as the sampler sees them."""
@@ -42,8 +41,15 @@ def choose_prior(study: Study, settings: Settings, wishes: Wishes) -> SamplerInp
     for message in [m for wish in listed(wishes) for m in misfits(wish, study)][:1]:
         warn(message)
     with one_thread(), explaining_singularity():
-        coordinates = find_coordinates(study.data, identify_terms(study))
-        data = coordinates.standardise(study.data)
+        coordinates, data = standardised(
+            study, settings.covariance, settings.equal_covariance
+        )
+        if data.timed and not data.Z.size and settings.family.startswith("skew"):
+            plain = settings.family.removeprefix("skew-")
+            warn(
+                f"With random='~ 0' there is no random effect to skew, "
+                f"so this is family={plain!r}."
+            )
         model = K, settings.family, settings.df
         priors = resolve(wishes, model, data, study, coordinates)
         check_sample(study, data, priors)

@@ -5,20 +5,23 @@
 # %% auto #0
 __all__ = ['FAMILIES', 'as_seed', 'Settings', 'Resources', 'draw_cap']
 
-# %% ../../nbs/runner/settings.ipynb #12dd98de
+# %% ../../nbs/runner/settings.ipynb #ea83725f
 import numbers
 import os
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from ..base.arguments import as_generator, shaped
 from ..base.errors import DataError, suggestion
 from ..base.limits import check_count, check_memory
 from ..model.observations import Data
+from ..model.structures import STRUCTURES
 from ..sampler.sweep import SAMPLERS
 
-# %% ../../nbs/runner/settings.ipynb #98e00873
+# %% ../../nbs/runner/settings.ipynb #acd06f01
 FAMILIES = ("normal", "t", "skew-normal", "skew-t")
 
 
@@ -41,6 +44,8 @@ class Settings:
     max_draws: int = 16_000
     rng: Any = None
     sampler: str = "default"
+    covariance: str = "us"
+    equal_covariance: bool | str = False
 
     @property
     def first_draws(self) -> int:
@@ -54,11 +59,21 @@ class Settings:
         self.draws = None if self.draws is None else check_count("draws", self.draws)
         self.max_draws = check_count("max_draws", self.max_draws)
         self.seeded, self.rng = self.rng is not None, as_seed(self.rng)
-        for name, known in {"family": FAMILIES, "sampler": tuple(SAMPLERS)}.items():
+        for name, known in {
+            "family": FAMILIES,
+            "sampler": tuple(SAMPLERS),
+            "covariance": STRUCTURES,
+        }.items():
             if (value := getattr(self, name)) not in known:
                 raise DataError(
                     f"There is no {name} {value!r}. {suggestion(value, known)}"
                 )
+        if isinstance(equal := self.equal_covariance, bool | np.bool_):
+            self.equal_covariance = bool(equal)
+        elif not isinstance(equal, str) or equal != "proportional":
+            raise DataError(
+                f"equal_covariance must be False, True or 'proportional', not {equal!r}."
+            )
         if self.df is not None:
             self.df = float(shaped("df", self.df, ()))
             if not self.family.endswith("t"):
@@ -78,12 +93,15 @@ class Resources:
     executor: Executor | None = None
     checkpoint: str | os.PathLike[str] | None = None
 
-# %% ../../nbs/runner/settings.ipynb #1b86db35
+# %% ../../nbs/runner/settings.ipynb #2bd8bcee
 def draw_cap(data: Data, settings: Settings) -> int:
     """The most draws that a chain may take. Refuses a fit that cannot be held."""
     (n, J, s), p, K = data.U.shape, data.X.shape[1], settings.clusters
     # A draw's numbers, counting the copies that relabelling and diagnostics make.
-    size = settings.chains * (4 * K * (J * (2 * J + p + 3) + s) + 1000)
+    strata = int(data.stratum.max(initial=0)) + 1
+    size = settings.chains * (4 * K * (J * (2 * J * strata + p + 3) + s) + 1000)
     needed = size * settings.first_draws + 8 * n * K + K * J * (p + J) ** 2
+    if strata > 1 or settings.covariance != "us" or settings.equal_covariance:
+        needed += 6 * K * (p * J + s) ** 2
     check_memory(needed, "Use fewer draws, chains, clusters or visits.")
     return settings.draws or min(settings.max_draws, 2**28 // size)

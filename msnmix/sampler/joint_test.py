@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['small_world', 'features', 'fresh_state', 'observe', 'tuned_proposals', 'joint_test']
 
-# %% ../../nbs/sampler/joint_test.ipynb #6ee0e481
+# %% ../../nbs/sampler/joint_test.ipynb #0b3ae9da
 from dataclasses import replace
 
 import numpy as np
@@ -17,6 +17,9 @@ from ..model.likelihood import evaluate
 from ..model.observations import Data
 from ..model.parameters import Parameters
 from ..model.planned_visits import as_data
+from ..model.random_effects import RandomEffects, Records, rotate
+from ..model.structured import Structured, constrain
+from ..model.structures import STRUCTURES
 from ..model.tail_prior import tail_rate
 from .chain import Chain, advance
 from .state import State, Step, new_state
@@ -28,7 +31,7 @@ from msnmix.sampler.sweep import (
     sweep,
 )
 
-# %% ../../nbs/sampler/joint_test.ipynb #6e52179f
+# %% ../../nbs/sampler/joint_test.ipynb #2aff5620
 def small_world(
     K: int, family: str = "skew-normal", *extras: str
 ) -> tuple[Data, list[ClusterPrior]]:
@@ -36,7 +39,9 @@ def small_world(
 
     The extras are "time-varying", "shared", "no intercept", "missingness", "fixed df",
     "huang-wand", "heavy-tailed", "tied", "alike" for one prior in all clusters, and "loose"
-    for wider priors, whose posteriors are far from normal.
+    for wider priors, whose posteriors are far from normal. "common" adds a common term. A
+    structured model has the name of a structure, "equal", "proportional", "strata" or
+    "exact times", the last maybe with "no random effects".
     """
     rng = np.random.default_rng(0)
     Y = np.zeros((12, 3))
@@ -50,10 +55,57 @@ def small_world(
     if "no intercept" in extras:  # a straight line in time
         X = X[:, :0]
         U.append(np.tile([[1.0, -1], [1, 0], [1, 1]], (12, 1, 1)))
+    if "common" in extras:
+        U.append(rng.normal(0.5, size=(12, 3, 1)))
     Q = np.dstack([np.ones((12, 3)), rng.normal(size=(12, 3))])
     data = as_data(Y, X, W, np.dstack(U), Q if "missingness" in extras else None)
+    data = _structured(replace(data, common=int("common" in extras)), extras, rng)
     priors = [_firm_prior(data, k, family, extras, rng) for k in range(K)]
+    priors = [_agreeing(data, prior, priors[0]) for prior in priors]
     return data, priors[:1] * K if "alike" in extras else priors
+
+
+def _structured(data: Data, extras: tuple[str, ...], rng: np.random.Generator) -> Data:
+    if "exact times" in extras:
+        owner = np.repeat(range(12), [0, 1, 2, 2, 3, 3, 3, 3, 3, 3, 3, 3])
+        line = np.vander(
+            np.where(owner == 2, 0.5, rng.normal(size=len(owner))), 2, True
+        )
+        U = np.column_stack([line, rng.normal(0.5, size=(len(owner), data.common))])
+        Z = line[:, : 0 if "no random effects" in extras else 2]
+        data = rotate(Records(owner, Z, U, np.zeros(len(owner))), data.W, data.common)
+        data = replace(data, outcome_model=RandomEffects(floor=0.05))
+    elif "strata" in extras:
+        data = replace(
+            data, outcome_model=Structured(strata=2), stratum=np.arange(12) % 2
+        )
+    elif "us" in extras:
+        data = replace(data, outcome_model=Structured())
+    equal = "proportional" if "proportional" in extras else "equal" in extras
+    return constrain(data, next((x for x in extras if x in STRUCTURES), "us"), equal)
+
+
+def _agreeing(data: Data, prior: ClusterPrior, first: ClusterPrior) -> ClusterPrior:
+    """The prior, with the first cluster's for whatever the clusters have together."""
+    mean, H0, own = prior.xi_mean.copy(), prior.xi_precision.copy(), data.own
+    mean[own:], H0[own:], H0[:, own:] = first.xi_mean[own:], 0.0, 0.0
+    H0[own:, own:] = first.xi_precision[own:, own:]
+    prior = prior._replace(xi_mean=mean, xi_precision=H0)
+    if not isinstance(data.outcome_model, Structured):
+        return prior
+    J = data.outcome_model.width(data)
+    return prior._replace(
+        Sigma_scale=np.eye(J) + 0.4,
+        beta_mean=prior.beta_mean[:, :J].copy(),
+        psi_mean=np.zeros(J),
+        psi_variance=first.psi_variance[:J],
+        nu_rate=prior.nu_rate and tail_rate(6, max(J, 1)),
+        rounding=np.array([] if data.timed else [0.02, 0.05, 0.1]),
+        scale_sd=0.3,
+        correlation_sd=0.5,
+        tie=0.7,
+        residual_scale=0.7,
+    )
 
 
 def _firm_prior(
@@ -93,12 +145,13 @@ def _firm_prior(
         prior = prior._replace(typical_scale=np.eye(3) + 0.4, rounding=rounding)
     return prior
 
-# %% ../../nbs/sampler/joint_test.ipynb #cb51dfd4
+# %% ../../nbs/sampler/joint_test.ipynb #9d3cc996
 def features(data: Data, theta: Parameters) -> Floats:
     """The functions of (θ, y) whose means are compared."""
     flat = np.concatenate([array.ravel() for array in theta._replace(nu=4 / theta.nu)])
-    direction = np.linalg.solve(theta.Sigma, theta.psi[..., None])[..., 0]
-    kappa, log_det = np.vecdot(theta.psi, direction), np.linalg.slogdet(theta.Sigma)[1]
+    Sigma = theta.Sigma[:, -1] if len(data.stratum) else theta.Sigma
+    direction = np.linalg.solve(Sigma, theta.psi[..., None])[..., 0]
+    kappa, log_det = np.vecdot(theta.psi, direction), np.linalg.slogdet(Sigma)[1]
     fit = evaluate(data, theta)[1]
     return np.arcsinh(np.hstack([flat, flat**2, kappa, log_det, fit, fit.mean()]))
 

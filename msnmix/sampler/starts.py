@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['random_start', 'start_from', 'race_rounds', 'race_length', 'run_lap', 'sample_of', 'start_chains']
 
-# %% ../../nbs/sampler/starts.ipynb #01e0e0b3
+# %% ../../nbs/sampler/starts.ipynb #fb2ddc2f
 import copy
 import functools
 import operator
@@ -20,7 +20,7 @@ from ..base.array_types import Floats
 from ..model.cluster_prior import ClusterPrior, exchangeable
 from ..model.likelihood import average_fit
 from ..model.observations import Data, blank_parameters
-from ..model.pilot import RoughFit, refine, scatter
+from ..model.pilot import RoughFit, refine, rough_view, scatter
 from ..model.ties import log_ties
 from .chain import Chain, advance
 from .gibbs.steps import OUTCOME_STEPS
@@ -28,14 +28,21 @@ from .partitions import group_alike
 from .state import State, new_state
 from .sweep import SweepOptions, mirrored
 
-# %% ../../nbs/sampler/starts.ipynb #6e8ccb5a
+# %% ../../nbs/sampler/starts.ipynb #a4896de6
 def random_start(
     data: Data, priors: list[ClusterPrior], rng: np.random.Generator
 ) -> State:
     """A state near a random least-squares partition."""
-    K = len(priors)
-    rough = refine(data, scatter(data, K, rng), K, rounds=int(rng.choice([0, 2, 10])))
+    K, view = len(priors), rough_view(data)
+    rough = refine(view, scatter(view, K, rng), K, rounds=int(rng.choice([0, 2, 10])))
     return start_from(rough, data, priors, rng)
+
+
+def _expected(data: Data, prior: ClusterPrior) -> Floats:
+    """What a prior expects the `rough_view` of the data to be."""
+    if data.timed:
+        return prior.xi_mean[None, : data.own]
+    return data.X @ prior.beta_mean + data.U @ prior.xi_mean
 
 
 def start_from(
@@ -44,19 +51,22 @@ def start_from(
     """A state near this one."""
     K = len(priors)
     state = new_state(data, blank_parameters(data, K), priors)
-    state.z, state.Y = rough.z, np.where(data.missed, rough.fitted, data.Y)
+    state.z = rough.z
+    if data.missed.any():
+        state.Y = np.where(data.missed, rough.fitted, data.Y)
     if not exchangeable(priors):
-        expected = np.array([data.X @ p.beta_mean + data.U @ p.xi_mean for p in priors])
+        expected = np.array([_expected(data, prior) for prior in priors])
         misfit = (rough.fitted - expected) ** 2 @ (1 / rough.variance)
         state.z = linear_sum_assignment(np.eye(K)[rough.z].T @ misfit.T)[1][rough.z]
     for k, prior in enumerate(priors):
         state.theta.beta[k], state.theta.xi[k] = prior.beta_mean, prior.xi_mean
         state.theta.nu[k] = 10.0 if prior.nu_rate else prior.nu_fixed
+    state.theta.xi[:, data.own :] = priors[0].xi_mean[data.own :]
     OUTCOME_STEPS[type(data.outcome_model)].start(data, state, rng)
     state.theta.psi[:] = 0.0
     return state
 
-# %% ../../nbs/sampler/starts.ipynb #dcfb7649
+# %% ../../nbs/sampler/starts.ipynb #c3713bf8
 def race_rounds(chains: int, clusters: int) -> list[tuple[int, int]]:
     """How many starts run in each round, and for how many sweeps."""
     starts = max(20, 2 * chains)
@@ -80,9 +90,8 @@ def run_lap(
         return chain, 0.0, np.ones((1, 1))
     belief, score = average_fit(data, draws.theta.at(slice(-10, None)))
     for k, prior in enumerate(chain.priors):
-        score += data.outcome_model.log_prior(chain.theta, k, prior, 1.0) + log_ties(
-            prior
-        )
+        score += data.outcome_model.log_prior(chain.theta, k, prior, 1.0)
+        score += log_ties(prior)
     return chain, score, belief
 
 
@@ -111,7 +120,9 @@ def _twins(
     rng: np.random.Generator,
 ) -> list[Chain]:
     everyone = [(c, k) for c, _, _ in scouts for k in range(len(c.priors))]
-    tried = [(c, k) for c, k in everyone if _along(c, c, k) > 4]
+    tried = [
+        (c, k) for c, k in everyone if not c.theta.spread.size and _along(c, c, k) > 4
+    ]
     field = [
         Chain(mirrored(data, c.theta, k), c.priors, stream, c.v, tuned=1)
         for (c, k), stream in zip(tried, rng.spawn(len(tried)), strict=True)
@@ -128,7 +139,9 @@ def sample_of(data: Data, size: int, rng: np.random.Generator) -> Data:
     """Random subjects, and those with each visit's extreme values."""
     if len(data.Y) <= size:
         return data
-    extremes = [np.nanargmin(data.Y, axis=0), np.nanargmax(data.Y, axis=0)]
+    extremes = [
+        np.where(data.missed, np.inf, sign * data.Y).argmin(axis=0) for sign in (1, -1)
+    ]
     return data.take(np.union1d(rng.choice(len(data.Y), size, replace=False), extremes))
 
 

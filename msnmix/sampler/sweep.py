@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['SAMPLERS', 'survey_trails', 'mirrored', 'SweepOptions', 'list_steps', 'sweep', 'new_trail']
 
-# %% ../../nbs/sampler/sweep.ipynb #2a56b225
+# %% ../../nbs/sampler/sweep.ipynb #f4e1ec83
 from dataclasses import dataclass
 from functools import partial
 
@@ -14,6 +14,7 @@ import numpy as np
 from ..base.array_types import Floats
 from ..model.cluster_prior import ClusterPrior
 from ..model.observations import Data
+from ..model.shifts import find_shift
 from .gibbs.allocation import allocate
 from .gibbs.attendance import update_attendance
 from .gibbs.expansion import expand_skewness, expand_weights
@@ -25,11 +26,14 @@ from .gibbs.truncated import draw_t
 from .gibbs.weights import draw_t_and_d
 from .moves import skewness, survey
 from .moves.boundary import move_boundary
-from .moves.hamiltonian import find_target, move_everything, read_atlas
+from .moves.charts import read_atlas
+from .moves.flips import flip_skewness
+from .moves.hamiltonian import move_everything
 from .moves.intercepts import draw_intercepts, move_intercepts
+from .moves.landscape import find_target
 from .moves.newton_attendance import move_attendance
 from .moves.newton_membership import move_membership
-from .moves.skewness import find_shift, move_skewness
+from .moves.skewness import move_skewness
 from .moves.unconstrained import find_form
 from .state import State, Step
 
@@ -47,7 +51,7 @@ class SweepOptions:
 
 SAMPLERS = {"default": SweepOptions(), "gibbs": SweepOptions(*[False] * 5)}
 
-# %% ../../nbs/sampler/sweep.ipynb #0241d97b
+# %% ../../nbs/sampler/sweep.ipynb #96b91e34
 def list_steps(
     data: Data,
     priors: list[ClusterPrior],
@@ -69,14 +73,41 @@ def list_steps(
     if plan.newton:
         instead[update_membership] = [move_membership]
         instead[update_attendance] = [move_attendance, move_intercepts]
-    if (atlas := read_atlas(proposals or {})) is not None:
-        target = find_target(data, priors)
-        steps.insert(0, partial(move_everything, target=target, atlas=atlas))
-        if data.Q.size:
-            instead[allocate] = [partial(allocate, intercepts=False), draw_intercepts]
+    structured = regress not in steps
+    first = _marginal_moves(data, priors, plan, proposals or {}, structured)
+    if first and data.Q.size:
+        instead[allocate] = [partial(allocate, intercepts=False), draw_intercepts]
+    steps = [new for step in steps for new in instead.get(step, [step])]
+    if structured and "chart L" in (proposals or {}):
+        steps = [steps[0], partial(_now_and_then, steps=steps[1:])]
     if "trail" in (proposals or {}):
         steps.append(partial(survey.leave_trail, form=find_form(data, priors)))
-    return [new for step in steps for new in instead.get(step, [step])]
+    return first + steps
+
+
+def _marginal_moves(
+    data: Data,
+    priors: list[ClusterPrior],
+    plan: SweepOptions,
+    proposals: dict[str, Floats],
+    structured: bool,
+) -> list[Step]:
+    """Those that integrate out everything latent."""
+    moves: list[Step] = []
+    flips = structured and plan.skewness_move and priors[0].skewed
+    if flips or "chart L" in proposals:
+        target = find_target(data, priors)
+        if (atlas := read_atlas(proposals, target.form.slot)) is not None:
+            moves.append(partial(move_everything, target=target, atlas=atlas))
+        moves += [partial(flip_skewness, target=target)] * flips
+    return moves
+
+
+def _now_and_then(
+    data: Data, state: State, rng: np.random.Generator, steps: list[Step]
+) -> None:
+    if rng.random() < 0.2:
+        sweep(data, state, steps, rng)
 
 
 def sweep(
@@ -86,7 +117,7 @@ def sweep(
     for step in steps:
         step(data, state, rng)
 
-# %% ../../nbs/sampler/sweep.ipynb #bca4121a
+# %% ../../nbs/sampler/sweep.ipynb #6ae813e9
 survey_trails, mirrored = survey.survey, skewness.mirrored
 
 
@@ -94,7 +125,7 @@ def new_trail(
     data: Data, priors: list[ClusterPrior], plan: SweepOptions, length: int
 ) -> dict[str, Floats]:
     """The proposals that make a chain keep a trail; none if the model is not to be charted."""
-    wanted = (
-        plan.hamiltonian and len(priors) > 1 and regress in gibbs_steps(data, priors)
+    wanted = plan.hamiltonian and (
+        len(priors) > 1 or regress not in gibbs_steps(data, priors)
     )
     return survey.new_trail(data, priors, length) if wanted else {}

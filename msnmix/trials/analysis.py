@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Ancova', 'ancovas', 'differences', 'prepare_trial', 'trial_effect']
 
-# %% ../../nbs/trials/analysis.ipynb #9d0d8cec
+# %% ../../nbs/trials/analysis.ipynb #545e9fff
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,7 +14,7 @@ import pandas as pd
 from ..base.array_types import Floats
 from ..base.errors import DataError
 from ..base.limits import check_count
-from ..data.identification import remainders
+from ..base.linear_algebra import remainders
 from ..data.study import Study, with_values
 from ..posterior.record import FitLike
 from .completed import Imputations, imputations

@@ -17,7 +17,7 @@ from ...model.observations import Data, locations
 from ...model.patterns import Patterns
 from ..state import State
 
-# %% ../../../nbs/sampler/gibbs/imputation.ipynb #ccdc33c5
+# %% ../../../nbs/sampler/gibbs/imputation.ipynb #e4e27249
 @kernel
 def fill(
     Y: Floats,
@@ -56,7 +56,8 @@ def fill_from(data: Data, state: State, normal: Floats) -> None:
     """Fill the missed visits, using the standard normal at each one's place in `normal`."""
     theta, z = state.theta, state.z
     mean = locations(data, theta, z) + state.t[:, None] * theta.psi.take(z, axis=0)
-    fill(state.Y, mean, theta.Sigma, z, state.d, state.last, data.patterns, normal)
+    cell, Sigma = data.cells(z, theta.Sigma)
+    fill(state.Y, mean, Sigma, cell, state.d, state.last, data.patterns, normal)
 
 
 def impute(data: Data, state: State, rng: np.random.Generator) -> None:

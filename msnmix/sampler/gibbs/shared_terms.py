@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['update_shared']
 
-# %% ../../../nbs/sampler/gibbs/shared_terms.ipynb #2467e777
+# %% ../../../nbs/sampler/gibbs/shared_terms.ipynb #b8da17a6
 import numpy as np
 
 from ...base.array_types import Floats, Ints
@@ -13,26 +13,26 @@ from ...base.compilation import kernel
 from msnmix.base.linear_algebra import (
     add_block,
     add_outer,
-    draw_normal,
     eliminate,
     gram,
     inverse_root,
     times,
 )
-from ...model.cluster_prior import ClusterPrior, psi_precision
+from ...model.cluster_prior import ClusterPrior, psi_precision, xi_share
 from ...model.observations import Data, residuals
 from ...model.parameters import Regression
+from .common_terms import draw_together
 from .regression import prior_rows
 from ..state import State
 
-# %% ../../../nbs/sampler/gibbs/shared_terms.ipynb #42af299f
+# %% ../../../nbs/sampler/gibbs/shared_terms.ipynb #6655fd0c
 @kernel
-def _draw_change(
+def _equations(
     old: Regression,
     prior: ClusterPrior,
     members: tuple[Floats, Floats, Floats, Ints],
-    noise: Floats,
-) -> Floats:
+    H0: Floats,
+) -> tuple[Floats, Floats]:
     """`members` holds their x*, their (U, r) as (J, members, s + 1), d and `last`."""
     (beta, xi, _, Sigma), (X, U_r, d, last) = old, members
     (J, n, width), q, M = U_r.shape, X.shape[1], inverse_root(Sigma)
@@ -47,8 +47,7 @@ def _draw_change(
         G += imagined[:-1].T @ prior.beta_precision @ imagined[:-1]
         add_outer(G, weight, imagined[-1], imagined[-1])
         S += eliminate(G, q)
-    H0 = prior.xi_precision
-    return draw_normal(H0 + S[:-1, :-1], H0 @ (prior.xi_mean - xi) + S[-1, :-1], noise)
+    return H0 + S[:-1, :-1], H0 @ (prior.xi_mean - xi) + S[-1, :-1]
 
 
 def update_shared(data: Data, state: State, rng: np.random.Generator) -> None:
@@ -57,7 +56,9 @@ def update_shared(data: Data, state: State, rng: np.random.Generator) -> None:
     X, U_r = np.concatenate([data.X, state.t[:, None]], axis=1), np.empty((J, n, s + 1))
     U_r[..., :s] = data.U.swapaxes(0, 1)
     U_r[..., s] = residuals(state.Y, data, theta, state.z).T
+    P, h = np.empty((K := len(theta.xi), s, s)), np.empty((K, s))
     for k, prior in enumerate(state.priors):
-        i, noise = state.members(k), rng.standard_normal((s,))
+        i, H0 = state.members(k), xi_share(prior, data.own, K)
         members = X.take(i, axis=0), U_r.take(i, axis=1), state.d[i], state.last[i]
-        theta.xi[k] += _draw_change(theta.regression(k), prior, members, noise)
+        P[k], h[k] = _equations(theta.regression(k), prior, members, H0)
+    theta.xi[:] += draw_together(P, h, data.common, rng.standard_normal((K, s)))

@@ -5,8 +5,9 @@
 # %% auto #0
 __all__ = ['OUTCOME_STEPS', 'OutcomeSteps', 'gibbs_steps']
 
-# %% ../../../nbs/sampler/gibbs/steps.ipynb #06814822
+# %% ../../../nbs/sampler/gibbs/steps.ipynb #72a29741
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -14,8 +15,12 @@ import numpy as np
 from ...model.cluster_prior import ClusterPrior
 from ...model.observations import Data
 from ...model.planned_visits import Unstructured
+from ...model.random_effects import RandomEffects
+from ...model.structured import Structured, find_blueprint
 from .allocation import allocate
 from .attendance import update_attendance
+from .coefficients import update_coefficients
+from .covariances import start_structured, update_spread
 from .expansion import expand_skewness, expand_weights
 from .hyperpriors import update_psi_variance, update_Sigma_scale
 from .imputation import impute
@@ -29,7 +34,7 @@ from .tying import update_centres, update_scales
 from .weights import draw_d, draw_t_and_d
 from ..state import Step
 
-# %% ../../../nbs/sampler/gibbs/steps.ipynb #fda5eb9e
+# %% ../../../nbs/sampler/gibbs/steps.ipynb #de8b3423
 def _needed(wanted: dict[Step, bool]) -> list[Step]:
     return [step for step, needed in wanted.items() if needed]
 
@@ -48,6 +53,15 @@ def _conjugate_steps(data: Data, priors: list[ClusterPrior]) -> list[Step]:
     return _needed(wanted)
 
 
+def _structured_steps(data: Data, priors: list[ClusterPrior]) -> list[Step]:
+    blueprint = find_blueprint(data, priors)
+    return [
+        *_needed({impute: bool(data.missed.any() or data.Q.size)}),
+        partial(update_coefficients, blueprint=blueprint),
+        partial(update_spread, blueprint=blueprint),
+    ]
+
+
 class OutcomeSteps(NamedTuple):
     """How the parameters of an outcome model are drawn."""
 
@@ -57,6 +71,8 @@ class OutcomeSteps(NamedTuple):
 
 OUTCOME_STEPS: dict[type, OutcomeSteps] = {
     Unstructured: OutcomeSteps(regress, _conjugate_steps),
+    Structured: OutcomeSteps(start_structured, _structured_steps),
+    RandomEffects: OutcomeSteps(start_structured, _structured_steps),
 }
 
 # %% ../../../nbs/sampler/gibbs/steps.ipynb #c53c5ec3

@@ -19,7 +19,7 @@ from ...model.tail_prior import NU_LOW, log_tail_prior
 from ..random_walk import acceptance, adapt, proposal
 from ..state import State
 
-# %% ../../../nbs/sampler/gibbs/tails.ipynb #f1dc623d
+# %% ../../../nbs/sampler/gibbs/tails.ipynb #bc5c63b0
 @kernel
 def _rescaled(own: Projection, seen: Ints, g: float) -> Projection:
     slant, distance, kappa, log_Omega = own
@@ -43,15 +43,17 @@ def _move_tails(data: Data, state: State, k: int, rng: np.random.Generator) -> N
     theta, prior, members = state.theta, state.priors[k], state.members(k)
     own, seen = Projection(*(part[members] for part in state.own)), data.seen[members]
 
+    J, free = max(theta.psi.shape[1], 1), not theta.spread.size  # else the scale stays
+
     def log_posterior(nu: float, g: float) -> float:
-        target = _log_target(nu, g, own, seen, theta.psi.shape[1], prior.nu_rate)
+        target = _log_target(nu, g, own, seen, J, prior.nu_rate)
         return target + data.outcome_model.log_prior(theta, k, prior, g)
 
     nu, g, S = float(theta.nu[k]), 1.0, proposal(state, "nu", k, [0.5, 0.05])
     height = log_posterior(nu, g)
     for noise in rng.standard_normal((2, 2)):
         factors = np.exp(S @ noise).tolist()
-        new = NU_LOW + (nu - NU_LOW) * factors[0], g * factors[1]
+        new = NU_LOW + (nu - NU_LOW) * factors[0], g * factors[1] ** free
         new_height = log_posterior(*new)
         chance = acceptance(new_height - height)
         if rng.random() < chance:

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['MOST_CHARTS', 'MOST_COORDINATES', 'new_trail', 'leave_trail', 'survey']
 
-# %% ../../../nbs/sampler/moves/survey.ipynb #c2125d8d
+# %% ../../../nbs/sampler/moves/survey.ipynb #32f543a2
 from typing import NamedTuple
 
 import numpy as np
@@ -15,26 +15,26 @@ from ...model.cluster_prior import ClusterPrior
 from ...model.likelihood import average_fit
 from ...model.observations import Data
 from ...model.parameters import Parameters
-from .charts import Atlas, fit_chart, locate, match_rows
-from msnmix.sampler.moves.hamiltonian import (
+from .charts import Atlas, fit_chart, locate, match_rows, read_atlas
+from msnmix.sampler.moves.landscape import (
     Target,
     find_target,
     log_posterior,
-    read_atlas,
+    read_point,
 )
-from .unconstrained import ETA, Form, find_form, pack, unpack
+from .unconstrained import ETA, Form, find_form, pack
 from ..partitions import gaps, group_alike
 from ..state import State
 
-# %% ../../../nbs/sampler/moves/survey.ipynb #0221a85c
+# %% ../../../nbs/sampler/moves/survey.ipynb #d8b12895
 MOST_CHARTS, MOST_COORDINATES = 8, 600
 
 
 def new_trail(data: Data, priors: list[ClusterPrior], length: int) -> dict[str, Floats]:
     """Proposals with an empty trail; none if the model has too many parameters to chart."""
-    K, width = len(priors), find_form(data, priors).ends[-1]
-    trail = {"trail": np.full((length, K, width), np.nan)}
-    return trail if K * width <= MOST_COORDINATES else {}
+    slot = find_form(data, priors).slot
+    fits = slot.max() < MOST_COORDINATES
+    return {"trail": np.full((length, *slot.shape), np.nan)} if fits else {}
 
 
 def leave_trail(data: Data, state: State, rng: np.random.Generator, form: Form) -> None:
@@ -42,7 +42,7 @@ def leave_trail(data: Data, state: State, rng: np.random.Generator, form: Form) 
     trail, volume = state.proposals["trail"], np.array([p.volume for p in state.priors])
     trail[state.tuned % len(trail)] = pack(state.theta, volume, form)
 
-# %% ../../../nbs/sampler/moves/survey.ipynb #6579882a
+# %% ../../../nbs/sampler/moves/survey.ipynb #b4468182
 class _Stretch(NamedTuple):
     chain: int
     chart: int
@@ -73,18 +73,20 @@ def _cut(trail: Floats, atlas: Atlas | None, named: bool) -> dict[int, Floats]:
 
 
 def _stretches(
-    data: Data, form: Form, proposals: list[dict[str, Floats]], named: bool
+    data: Data, target: Target, proposals: list[dict[str, Floats]], named: bool
 ) -> list[_Stretch]:
     """Those of all chains, the longest first, and of equally long ones the best."""
     found = []
     for chain, own in enumerate(proposals):
-        for c, x in _cut(own["trail"], read_atlas(own), named).items():
-            some = [unpack(point, form)[0] for point in x[:: 1 + len(x) // 30]]
+        for c, x in _cut(
+            own["trail"], read_atlas(own, target.form.slot), named
+        ).items():
+            some = [read_point(point, target)[0] for point in x[:: 1 + len(x) // 30]]
             draws = Parameters(*map(np.array, zip(*some, strict=True)))
             found.append(_Stretch(chain, c, x, *average_fit(data, draws)))
     return sorted(found, key=lambda stretch: (-len(stretch.x), -stretch.fit))
 
-# %% ../../../nbs/sampler/moves/survey.ipynb #a4c53ca2
+# %% ../../../nbs/sampler/moves/survey.ipynb #7c93e721
 class _Mode(NamedTuple):
     centre: Floats
     L: Floats
@@ -100,7 +102,13 @@ def _chart_pool(
     if old is not None and len(x) < 60:
         centre, L = old.centre[stretches[0].chart], old.L[stretches[0].chart]
     else:
-        centre, L = fit_chart(x.reshape(len(x), -1), np.reshape(slopes, (len(x), -1)))
+        slot = target.form.slot.ravel()
+        distinct = x.reshape(len(x), -1)[:, np.unique(slot, return_index=True)[1]]
+        summed = np.array(
+            [np.bincount(slot, slope.ravel()) for slope in slopes], dtype=float
+        )
+        centre, L = fit_chart(distinct, summed)
+        centre = centre[slot]
     log_mass = np.mean(heights) + np.log(L.diagonal()).sum()
     return _Mode(centre.reshape(x.shape[1:]), L, log_mass, stretches, len(x))
 
@@ -136,7 +144,7 @@ def _find_modes(
     modes.sort(key=lambda mode: -mode.log_mass)
     return [m for m in modes[:MOST_CHARTS] if m.log_mass > modes[0].log_mass - 20]
 
-# %% ../../../nbs/sampler/moves/survey.ipynb #231dbbe5
+# %% ../../../nbs/sampler/moves/survey.ipynb #6c4da34f
 def _clear(stretches: list[_Stretch], named: bool) -> bool:
     beliefs = [stretch.belief for stretch in stretches]
     doubt = max(
@@ -155,16 +163,19 @@ def survey(
 
     The first chain of each mode comes before the second of any.
     """
-    old = read_atlas(proposals[0])
-    stretches = _stretches(data, find_form(data, priors), proposals, named)
-    if old is None and _clear(stretches, named):
+    target = find_target(data, priors)
+    old, slot = read_atlas(proposals[0], target.form.slot), target.form.slot
+    stretches = _stretches(data, target, proposals, named)
+    if old is None and not target.form.spread and _clear(stretches, named):
         return {}, [stretch.chain for stretch in stretches]
-    modes = _find_modes(stretches, old, find_target(data, priors), named)
+    modes = _find_modes(stretches, old, target, named)
     centre, L = np.array([m.centre for m in modes]), np.array([m.L for m in modes])
-    sd = np.linalg.norm(L, axis=2).reshape(centre.shape)
+    sd = np.linalg.norm(L, axis=2)[:, slot]
     weight = np.sqrt([mode.size for mode in modes])
-    atlas = Atlas(centre, L, _unit(sd, named), weight / weight.sum())
-    shared = {f"chart {name}": array for name, array in atlas._asdict().items()}
+    arrays = centre, L, _unit(sd, named), weight / weight.sum()
+    shared = {
+        f"chart {name}": x for name, x in zip(Atlas._fields, arrays, strict=False)
+    }
     shared["chart steps"] = np.outer([0.25, 0], np.ones(len(modes)))
     turns = [(turn, s.chain) for m in modes for turn, s in enumerate(m.stretches)]
     turns.sort(key=lambda pair: pair[0])

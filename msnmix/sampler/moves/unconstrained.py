@@ -4,28 +4,29 @@
 
 # %% auto #0
 __all__ = ['BETA', 'XI', 'ETA', 'CHAIN', 'NU', 'DELTA', 'GAMMA', 'SIGMA', 'VOLUME', 'Form', 'find_form', 'block', 'pack',
-           'zero_parameters', 'unpack', 'pull_back']
+           'zero_parameters', 'read_row', 'unpack', 'pull_row', 'pull_back']
 
-# %% ../../../nbs/sampler/moves/unconstrained.ipynb #0277a0f1
+# %% ../../../nbs/sampler/moves/unconstrained.ipynb #e387b3c3
 import functools
 import math
 from typing import NamedTuple
 
 import numpy as np
 
-from ...base.array_types import Floats, Ints
+from ...base.array_types import Bools, Floats, Ints
 from ...base.compilation import helper, inlined, kernel
-from ...base.linear_algebra import add_outer, dot, invert_lower, times
+from ...base.linear_algebra import add_outer, add_to, dot, invert_lower, times
 from ...model.cluster_prior import ClusterPrior
 from ...model.observations import Data
 from ...model.parameters import Parameters
+from ...model.shifts import find_shift
 from ...model.skew_normal import MEAN_T
+from ...model.spread import B
+from ...model.structured import find_blueprint
 from ...model.tail_prior import NU_LOW
-from .skewness import find_shift
 
-# %% ../../../nbs/sampler/moves/unconstrained.ipynb #b9bc1486
+# %% ../../../nbs/sampler/moves/unconstrained.ipynb #bae1061c
 BETA, XI, ETA, CHAIN, NU, DELTA, GAMMA, SIGMA, VOLUME = range(9)
-_B = 1 - MEAN_T**2
 
 
 class Form(NamedTuple):
@@ -35,16 +36,33 @@ class Form(NamedTuple):
     beta_shift: Floats  # (p,) and
     xi_shift: Floats  # (s, J), of the `CommonShift`
     nu_fixed: Floats  # (K,)
+    spread: int  # the length of a row of `Parameters.spread`
+    slot: Ints  # (K, width) which of the distinct coordinates each entry is
+
+
+def _slots(shared: Bools, K: int) -> Ints:
+    own = np.arange(K * len(shared)).reshape(K, -1)
+    return np.unique(np.where(shared, own[0], own), return_inverse=True)[1].reshape(
+        K, -1
+    )
 
 
 def find_form(data: Data, priors: list[ClusterPrior]) -> Form:
     """The layout for this model."""
-    (_, J, s), m, shift = data.U.shape, data.Q.shape[2], find_shift(data)
-    sizes = [0, data.X.shape[1] * J, s, J * priors[0].skewed, J * (J + 1) // 2]
+    J, m, shift = data.outcome_model.width(data), data.Q.shape[2], find_shift(data)
+    spread = data.outcome_model.blank(data, 1)[1].size
+    sizes = [0, data.X.shape[1] * J, data.U.shape[2], J * priors[0].skewed]
+    sizes += [spread - J if spread else J * (J + 1) // 2]
     sizes += [priors[0].nu_rate > 0, data.W.shape[1], m, m > 0]
-    sizes.append(any(len(prior.typical_scale) for prior in priors))
+    ends = np.cumsum([*sizes, any(len(prior.typical_scale) for prior in priors)])
+    shared = np.zeros(ends[-1], dtype=bool)
+    shared[ends[XI] + data.own : ends[ETA]] = True
+    if spread:
+        shared[ends[CHAIN] : ends[NU]] = (
+            find_blueprint(data, priors).recipe.tie[J:] == 1
+        )
     nu = np.array([prior.nu_fixed for prior in priors], dtype=float)
-    return Form(np.cumsum(sizes), shift.beta, shift.xi, nu)
+    return Form(ends, shift.beta, shift.xi, nu, spread, _slots(shared, len(priors)))
 
 
 @helper
@@ -52,27 +70,27 @@ def block(row: Floats, form: Form, which: int) -> Floats:
     """A view of one block of a row."""
     return row[form.ends[which] : form.ends[which + 1]]
 
-
-@helper
-def _add(target: Floats, c: float, values: Floats) -> None:
-    for a in range(min(len(target), len(values))):  # nothing, if the block is absent
-        target[a] += c * values[a]
-
-# %% ../../../nbs/sampler/moves/unconstrained.ipynb #ddf7a92a
-def pack(theta: Parameters, volume: Floats, form: Form) -> Floats:
-    """(..., K, width) coordinates, for one value of the parameters or for many."""
-    psi, present = theta.psi, np.diff(form.ends) > 0
+# %% ../../../nbs/sampler/moves/unconstrained.ipynb #3425e8e6
+def _free_coordinates(theta: Parameters) -> tuple[Floats, Floats]:
+    """η, and the ρ and log τ."""
+    psi = theta.psi
     M = np.linalg.inv(
-        np.linalg.cholesky(theta.Sigma + _B * psi[..., None] * psi[..., None, :])
+        np.linalg.cholesky(theta.Sigma + B * psi[..., None] * psi[..., None, :])
     )
     g, (a, b) = np.matvec(M, psi), _lower(psi.shape[-1])
     chain = np.where(a == b, -np.log(M[..., a, a]), -M[..., a, b] / M[..., a, a])
+    return g / np.sqrt(1 - B * np.vecdot(g, g))[..., None], chain
+
+
+def pack(theta: Parameters, volume: Floats, form: Form) -> Floats:
+    """(..., K, width) coordinates, for one value of the parameters or for many."""
+    psi, present, J = theta.psi, form.ends[1:] > form.ends[:-1], theta.psi.shape[-1]
+    spread = theta.spread[..., :J], theta.spread[..., J:]
     beta = theta.beta + MEAN_T * form.beta_shift[:, None] * psi[..., None, :]
     blocks = [
         beta.reshape(*psi.shape[:-1], -1),
         theta.xi + MEAN_T * psi @ form.xi_shift.T,
-        g / np.sqrt(1 - _B * np.vecdot(g, g))[..., None],
-        chain,
+        *(spread if form.spread else _free_coordinates(theta)),
         theta.nu[..., None] - NU_LOW,
         theta.delta,
         theta.gamma,
@@ -89,18 +107,18 @@ def pack(theta: Parameters, volume: Floats, form: Form) -> Floats:
 
 _lower = functools.cache(np.tril_indices)
 
-# %% ../../../nbs/sampler/moves/unconstrained.ipynb #523b3ae4
+# %% ../../../nbs/sampler/moves/unconstrained.ipynb #5b9a7748
 @helper
 def _factors(row: Floats, form: Form) -> tuple[Floats, Floats, Floats, float]:
     """Γ⁻¹, A, η and s of equation (1)."""
     J, chain, place = form.xi_shift.shape[1], block(row, form, CHAIN), 0
     Gamma, tau, eta = np.eye(J), np.empty(J), np.zeros(J)
     for j in range(J):
-        _add(Gamma[j, :j], -1.0, chain[place:])
+        add_to(Gamma[j, :j], -1.0, chain[place:])
         tau[j], place = math.exp(chain[place + j]), place + j + 1
-    _add(eta, 1.0, block(row, form, ETA))
+    add_to(eta, 1.0, block(row, form, ETA))
     inverse = invert_lower(Gamma)
-    return inverse, inverse * tau, eta, math.sqrt(1 + _B * dot(eta, eta))
+    return inverse, inverse * tau, eta, math.sqrt(1 + B * dot(eta, eta))
 
 
 @kernel
@@ -122,6 +140,8 @@ def zero_parameters(form: Form) -> Parameters:
         np.zeros((K, r)),
         np.zeros((K, m)),
         np.zeros(K),
+        np.zeros(K),
+        np.zeros((K, form.spread)),
     )
 
 
@@ -131,45 +151,51 @@ def _exp(logs: Floats, absent: float) -> float:
 
 
 @kernel
+def read_row(row: Floats, theta: Parameters, k: int, form: Form) -> None:
+    """Set all but cluster k's skewness and covariance, once it has its ψ."""
+    add_to(theta.beta[k].ravel(), 1.0, block(row, form, BETA))
+    add_outer(theta.beta[k], -MEAN_T, form.beta_shift, theta.psi[k])
+    add_to(theta.xi[k], 1.0, block(row, form, XI))
+    add_to(theta.xi[k], -MEAN_T, times(form.xi_shift, theta.psi[k]))
+    add_to(theta.delta[k], 1.0, block(row, form, DELTA))
+    add_to(theta.gamma[k], 1.0, block(row, form, GAMMA))
+    theta.nu[k] = NU_LOW + _exp(block(row, form, NU), form.nu_fixed[k] - NU_LOW)
+    theta.sigma[k] = _exp(block(row, form, SIGMA), 0.0)
+
+
+@kernel
 def unpack(x: Floats, form: Form) -> tuple[Parameters, Floats]:
     """The parameters and the volumes at (K, width) coordinates."""
     theta, volume = zero_parameters(form), np.empty(len(x))
     for k in range(len(x)):
         row, psi = x[k], theta.psi[k]
         _, A, eta, s = _factors(row, form)
-        _add(psi, 1 / s, times(A, eta))
+        add_to(psi, 1 / s, times(A, eta))
         for j in range(len(A)):
-            _add(theta.Sigma[k, j], 1.0, times(A, A[j]))
-        add_outer(theta.Sigma[k], -_B, psi, psi)
-        _add(theta.beta[k].ravel(), 1.0, block(row, form, BETA))
-        add_outer(theta.beta[k], -MEAN_T, form.beta_shift, psi)
-        _add(theta.xi[k], 1.0, block(row, form, XI))
-        _add(theta.xi[k], -MEAN_T, times(form.xi_shift, psi))
-        _add(theta.delta[k], 1.0, block(row, form, DELTA))
-        _add(theta.gamma[k], 1.0, block(row, form, GAMMA))
-        theta.nu[k] = NU_LOW + _exp(block(row, form, NU), form.nu_fixed[k] - NU_LOW)
-        theta.sigma[k] = _exp(block(row, form, SIGMA), 0.0)
+            add_to(theta.Sigma[k, j], 1.0, times(A, A[j]))
+        add_outer(theta.Sigma[k], -B, psi, psi)
+        read_row(row, theta, k, form)
         volume[k] = _exp(block(row, form, VOLUME), 1.0)
     return theta, volume
 
-# %% ../../../nbs/sampler/moves/unconstrained.ipynb #4f2a35fa
+# %% ../../../nbs/sampler/moves/unconstrained.ipynb #2d076115
 @inlined
-def _pull_row(row: Floats, out: Floats, slope: Parameters, k: int, form: Form) -> float:
+def _pull_factors(
+    row: Floats, out: Floats, slope: Parameters, k: int, form: Form
+) -> float:
     inverse, A, eta, s = _factors(row, form)
     J, skewed = len(A), len(block(row, form, ETA)) > 0
     total = slope.psi[k].copy()
-    _add(total, -2 * _B / s, times(slope.Sigma[k], times(A, eta)))
-    _add(total, -MEAN_T, times(slope.beta[k].T, form.beta_shift))
-    _add(total, -MEAN_T, times(form.xi_shift.T, slope.xi[k]))
+    add_to(total, -2 * B / s, times(slope.Sigma[k], times(A, eta)))
     along, A_bar = times(A.T, total), 2 * slope.Sigma[k] @ A
     add_outer(A_bar, 1 / s, total, eta)
-    _add(block(out, form, ETA), 1 / s, along)
-    _add(block(out, form, ETA), -_B * (dot(eta, along) / s + J + 2) / s**2, eta)
+    add_to(block(out, form, ETA), 1 / s, along)
+    add_to(block(out, form, ETA), -B * (dot(eta, along) / s + J + 2) / s**2, eta)
     rho_bar, log_jacobian = inverse.T @ A_bar @ A.T, -(J + 2) * math.log(s)
     chain, place = block(out, form, CHAIN), 0
     for j in range(J):
         power = 2 * (J - j) + skewed  # of τ, with j counted from 0
-        _add(chain[place:], 1.0, rho_bar[j, :j])
+        add_to(chain[place:], 1.0, rho_bar[j, :j])
         chain[place + j] = dot(A[:, j], A_bar[:, j]) + power
         log_jacobian, place = log_jacobian + power * math.log(A[j, j]), place + j + 1
     return log_jacobian
@@ -184,6 +210,19 @@ def _pull_log(row: Floats, out: Floats, form: Form, which: int, slope: float) ->
 
 
 @kernel
+def pull_row(row: Floats, out: Floats, slope: Parameters, k: int, form: Form) -> float:
+    """The slopes of what `read_row` reads, and its log Jacobian. ψ's gains the shift's."""
+    add_to(slope.psi[k], -MEAN_T, times(slope.beta[k].T, form.beta_shift))
+    add_to(slope.psi[k], -MEAN_T, times(form.xi_shift.T, slope.xi[k]))
+    add_to(block(out, form, BETA), 1.0, slope.beta[k].ravel())
+    add_to(block(out, form, XI), 1.0, slope.xi[k])
+    add_to(block(out, form, DELTA), 1.0, slope.delta[k])
+    add_to(block(out, form, GAMMA), 1.0, slope.gamma[k])
+    log_jacobian = _pull_log(row, out, form, NU, slope.nu[k])
+    return log_jacobian + _pull_log(row, out, form, SIGMA, slope.sigma[k])
+
+
+@kernel
 def pull_back(
     x: Floats, slope: Parameters, volume_slope: Floats, form: Form
 ) -> tuple[float, Floats]:
@@ -191,12 +230,7 @@ def pull_back(
     log_jacobian, pulled = 0.0, np.zeros(x.shape)
     for k in range(len(x)):
         row, out = x[k], pulled[k]
-        log_jacobian += _pull_row(row, out, slope, k, form)
-        _add(block(out, form, BETA), 1.0, slope.beta[k].ravel())
-        _add(block(out, form, XI), 1.0, slope.xi[k])
-        _add(block(out, form, DELTA), 1.0, slope.delta[k])
-        _add(block(out, form, GAMMA), 1.0, slope.gamma[k])
-        logs = (NU, slope.nu[k]), (SIGMA, slope.sigma[k]), (VOLUME, volume_slope[k])
-        for which, value in logs:
-            log_jacobian += _pull_log(row, out, form, which, value)
+        log_jacobian += pull_row(row, out, slope, k, form)
+        log_jacobian += _pull_factors(row, out, slope, k, form)
+        log_jacobian += _pull_log(row, out, form, VOLUME, volume_slope[k])
     return log_jacobian, pulled

@@ -1,0 +1,83 @@
+"""NumPyro's NUTS on a normal growth mixture with one D and σ: same likelihood, same prior."""
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+import numpyro
+import numpyro.distributions as dist
+from jax.scipy.special import logsumexp
+
+from benchmarks.nuts import timed_chains
+from msnmix.model.cluster_prior import ClusterPrior
+from msnmix.model.observations import Data
+from msnmix.model.parameters import Parameters
+from msnmix.model.structured import find_blueprint
+
+
+def model(data: Data, priors: list[ClusterPrior]) -> None:
+    """It too reads the rotated records, and its two random effects are inverted by hand."""
+    K, own, prior = len(priors), data.own, priors[0]
+    recipe, sd = (
+        find_blueprint(data, priors).recipe,
+        prior.xi_precision.diagonal() ** -0.5,
+    )
+    xi = numpyro.sample(
+        "own", dist.Normal(prior.xi_mean[:own], sd[:own]).expand((K, own))
+    )
+    if data.common:
+        common = numpyro.sample("common", dist.Normal(prior.xi_mean[own:], sd[own:]))
+        xi = jnp.hstack([xi, jnp.tile(common, (K, 1))])
+    # The size is summed out: it only makes the two log sds covary.
+    loading = np.array([1.0, 1, 0, 0]) * recipe.sd[2]
+    V = np.diag(recipe.sd[3:] ** 2) + np.outer(loading, loading)
+    spread = numpyro.sample("spread", dist.MultivariateNormal(recipe.mean[3:], V))
+    V = np.kron(np.eye(K - 1) + 1, np.linalg.inv(prior.delta_precision))
+    delta = numpyro.sample("delta", dist.MultivariateNormal(0.0, V))
+
+    s, rho = jnp.exp(spread[:2]), jnp.tanh(spread[2])
+    D = jnp.outer(s, s) * (rho + (1 - rho) * np.eye(2))
+    variance = jnp.exp(2 * spread[3]) + recipe.floor
+    delta = jnp.vstack([delta.reshape(K - 1, -1), jnp.zeros(data.W.shape[1])])
+    for name, value in {
+        "xi": xi,
+        "D": D,
+        "variance": variance,
+        "log odds": delta,
+    }.items():
+        numpyro.deterministic(name, value)
+
+    first, second = data.Z[:, 0].T, data.Z[:, 1].T
+    a, b, c = (
+        jnp.sum(x * (D @ y), 0)
+        for x, y in [(first, first), (first, second), (second, second)]
+    )
+    a, c = a + variance, c + variance
+    r, det = data.Y.T - jnp.tensordot(xi, data.U.T, 1), a * c - b * b
+    squares = (c * r[:, 0] ** 2 - 2 * b * r[:, 0] * r[:, 1] + a * r[:, 1] ** 2) / det
+    squares += jnp.sum(r[:, 2:] ** 2, 1) / variance
+    density = -(squares + jnp.log(det) + (data.seen - 2) * jnp.log(variance)) / 2
+    numpyro.factor(
+        "data", logsumexp(density + jax.nn.log_softmax(delta @ data.W.T, 0), 0).sum()
+    )
+
+
+def sample(
+    data: Data, priors: list[ClusterPrior], start: Parameters, seed: int
+) -> tuple[Parameters, float]:
+    """Four chains of 1000 + 1000 draws from `start`, and their CPU seconds less compilation."""
+    values = {
+        "own": start.xi[:, : data.own],
+        "common": start.xi[0, data.own :],
+        "spread": start.spread[0, 3:] + start.spread[0, 2] * np.array([1, 1, 0, 0]),
+        "delta": (start.delta - start.delta[-1])[:-1].ravel(),
+    }
+    draws, seconds = timed_chains(lambda: model(data, priors), values, 4, seed)
+    theta = Parameters(*(np.broadcast_to(a, (4, 1000, *a.shape)) for a in start))
+    return theta._replace(
+        xi=draws["xi"],
+        Sigma=np.broadcast_to(draws["D"][:, :, None], theta.Sigma.shape),
+        residual_sd=np.broadcast_to(
+            np.sqrt(draws["variance"])[..., None], theta.nu.shape
+        ),
+        delta=draws["log odds"],
+    ), seconds
