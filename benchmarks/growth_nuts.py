@@ -1,21 +1,71 @@
 """NumPyro's NUTS on a normal growth mixture with one D and σ: same likelihood, same prior."""
 
+from collections.abc import Callable
+
 import jax
 import jax.numpy as jnp
 import numpy as np
 import numpyro
 import numpyro.distributions as dist
+import pandas as pd
 from jax.scipy.special import logsumexp
 
 from benchmarks.nuts import timed_chains
+from msnmix.base.array_types import Floats
 from msnmix.model.cluster_prior import ClusterPrior
 from msnmix.model.observations import Data
 from msnmix.model.parameters import Parameters
 from msnmix.model.structured import find_blueprint
+from msnmix.runner.sampler_input import SamplerInput
+
+Density = Callable[
+    [jax.Array, jax.Array, jax.Array], jax.Array
+]  # (K, n), of ξ, D and σ²
 
 
-def model(data: Data, priors: list[ClusterPrior]) -> None:
-    """It too reads the rotated records, and its two random effects are inverted by hand."""
+def as_usual(given: SamplerInput) -> Density:
+    """A multivariate normal of each subject's records, padded to one length."""
+    (owner, Z, U, y), coordinates = given.study.records, given.coordinates
+    place = pd.Series(owner).groupby(owner).cumcount().to_numpy()
+
+    def padded(values: Floats) -> Floats:
+        out = np.zeros((owner.max() + 1, place.max() + 1, *values.shape[1:]))
+        out[owner, place] = values
+        return out
+
+    Z, U, y, seen = map(
+        padded, (Z @ coordinates.Z, U @ coordinates.U, y, np.ones(len(y)))
+    )
+
+    def density(xi: jax.Array, D: jax.Array, variance: jax.Array) -> jax.Array:
+        V = Z @ D @ Z.mT + jnp.where(seen, variance, 1.0)[..., None] * np.eye(
+            y.shape[1]
+        )
+        return dist.MultivariateNormal(jnp.einsum("ija,ka->kij", U, xi), V).log_prob(y)
+
+    return density
+
+
+def by_hand(given: SamplerInput) -> Density:
+    """Our own rotated records, with the 2 by 2 inverse written out for two random effects."""
+    data = given.data
+    first, second = data.Z[:, 0].T, data.Z[:, 1].T
+
+    def density(xi: jax.Array, D: jax.Array, variance: jax.Array) -> jax.Array:
+        pairs = [(first, first), (first, second), (second, second)]
+        a, b, c = (jnp.sum(x * (D @ y), 0) for x, y in pairs)
+        a, c = a + variance, c + variance
+        r, det = data.Y.T - jnp.tensordot(xi, data.U.T, 1), a * c - b * b
+        squares = (
+            c * r[:, 0] ** 2 - 2 * b * r[:, 0] * r[:, 1] + a * r[:, 1] ** 2
+        ) / det
+        squares += jnp.sum(r[:, 2:] ** 2, 1) / variance
+        return -(squares + jnp.log(det) + (data.seen - 2) * jnp.log(variance)) / 2
+
+    return density
+
+
+def model(data: Data, priors: list[ClusterPrior], density: Density) -> None:
     K, own, prior = len(priors), data.own, priors[0]
     recipe, sd = (
         find_blueprint(data, priors).recipe,
@@ -46,32 +96,22 @@ def model(data: Data, priors: list[ClusterPrior]) -> None:
     }.items():
         numpyro.deterministic(name, value)
 
-    first, second = data.Z[:, 0].T, data.Z[:, 1].T
-    a, b, c = (
-        jnp.sum(x * (D @ y), 0)
-        for x, y in [(first, first), (first, second), (second, second)]
-    )
-    a, c = a + variance, c + variance
-    r, det = data.Y.T - jnp.tensordot(xi, data.U.T, 1), a * c - b * b
-    squares = (c * r[:, 0] ** 2 - 2 * b * r[:, 0] * r[:, 1] + a * r[:, 1] ** 2) / det
-    squares += jnp.sum(r[:, 2:] ** 2, 1) / variance
-    density = -(squares + jnp.log(det) + (data.seen - 2) * jnp.log(variance)) / 2
-    numpyro.factor(
-        "data", logsumexp(density + jax.nn.log_softmax(delta @ data.W.T, 0), 0).sum()
-    )
+    terms = density(xi, D, variance) + jax.nn.log_softmax(delta @ data.W.T, 0)
+    numpyro.factor("data", logsumexp(terms, 0).sum())
 
 
 def sample(
-    data: Data, priors: list[ClusterPrior], start: Parameters, seed: int
+    given: SamplerInput, density: Density, start: Parameters, seed: int
 ) -> tuple[Parameters, float]:
     """Four chains of 1000 + 1000 draws from `start`, and their CPU seconds less compilation."""
+    data, priors = given.data, given.priors
     values = {
         "own": start.xi[:, : data.own],
         "common": start.xi[0, data.own :],
         "spread": start.spread[0, 3:] + start.spread[0, 2] * np.array([1, 1, 0, 0]),
         "delta": (start.delta - start.delta[-1])[:-1].ravel(),
     }
-    draws, seconds = timed_chains(lambda: model(data, priors), values, 4, seed)
+    draws, seconds = timed_chains(lambda: model(data, priors, density), values, 4, seed)
     theta = Parameters(*(np.broadcast_to(a, (4, 1000, *a.shape)) for a in start))
     return theta._replace(
         xi=draws["xi"],

@@ -51,7 +51,7 @@ class SweepOptions:
 
 SAMPLERS = {"default": SweepOptions(), "gibbs": SweepOptions(*[False] * 5)}
 
-# %% ../../nbs/sampler/sweep.ipynb #96b91e34
+# %% ../../nbs/sampler/sweep.ipynb #2b1a9b47
 def list_steps(
     data: Data,
     priors: list[ClusterPrior],
@@ -79,7 +79,7 @@ def list_steps(
         instead[allocate] = [partial(allocate, intercepts=False), draw_intercepts]
     steps = [new for step in steps for new in instead.get(step, [step])]
     if structured and "chart L" in (proposals or {}):
-        steps = [steps[0], partial(_now_and_then, steps=steps[1:])]
+        steps = [partial(_now_and_then, steps=steps)]
     if "trail" in (proposals or {}):
         steps.append(partial(survey.leave_trail, form=find_form(data, priors)))
     return first + steps
@@ -106,8 +106,8 @@ def _marginal_moves(
 def _now_and_then(
     data: Data, state: State, rng: np.random.Generator, steps: list[Step]
 ) -> None:
-    if rng.random() < 0.2:
-        sweep(data, state, steps, rng)
+    """Run all the steps, or else just the first, the allocation, if this draw is to be kept."""
+    sweep(data, state, steps if rng.random() < 0.05 else steps[: not state.tuned], rng)
 
 
 def sweep(

@@ -17,7 +17,7 @@ from .chain import Chain
 from .starts import race_length
 from .sweep import SweepOptions, new_trail, survey_trails
 
-# %% ../../nbs/sampler/warm_up.ipynb #f531d43b
+# %% ../../nbs/sampler/warm_up.ipynb #f7e3ff69
 def first_trail(
     data: Data, priors: list[ClusterPrior], plan: SweepOptions, warmup: int
 ) -> dict[str, Floats]:
@@ -26,7 +26,11 @@ def first_trail(
     trail = new_trail(data, priors, plan, min(5 * stage // 6, 600))
     if warmup < 300 or not trail:
         return {}
-    return trail | {"surveys": race_length(len(priors)) + stage * np.array([1.0, 2, 3])}
+    first = 0.4 if data.outcome_model.blank(data, 1)[1].size else 1.0
+    return trail | {
+        "surveys": race_length(len(priors))
+        + np.floor(stage * np.array([first, 1 + first, 3]))
+    }
 
 
 def with_trail(chains: list[Chain], trail: dict[str, Floats]) -> list[Chain]:

@@ -76,19 +76,26 @@ def glide(
                     q[j] += epsilon * share * force[j]
     return x, height, gain - dot(q, q) / 2
 
-# %% ../../../nbs/sampler/moves/hamiltonian.ipynb #ab6c645b
+# %% ../../../nbs/sampler/moves/hamiltonian.ipynb #7e802a7a
 class _Puck(NamedTuple):
     x: Floats
     height: float
     place: Place
 
 
+_CERTAIN = np.zeros(1)
+
+
 def _log_choice(puck: _Puck, power: float) -> Floats:
+    if len(puck.place.log_cover) == 1:
+        return _CERTAIN
     log_weight = power * puck.place.log_cover
     return log_weight - np.logaddexp.reduce(log_weight)
 
 
 def _pick(log_chance: Floats, rng: np.random.Generator) -> int:
+    if len(log_chance) == 1:
+        return 0
     return int((log_chance + rng.gumbel(size=len(log_chance))).argmax())
 
 
@@ -116,21 +123,22 @@ def _travel(
     accepted = retraces and rng.random() < acceptance(log_ratio + choices)
     return end if accepted else start, acceptance(log_ratio)
 
-# %% ../../../nbs/sampler/moves/hamiltonian.ipynb #41b2bb66
-_SOFT, _LENGTH, _MOST_STEPS, _CROSSING_STEPS = 0.3, 2.5, 24, 14
+# %% ../../../nbs/sampler/moves/hamiltonian.ipynb #a8b4ec84
+_SOFT, _MOST_STEPS, _CROSSING_STEPS = 0.3, 24, 14
 
 
 def _round(
     puck: _Puck, atlas: Atlas, target: Target, state: State, rng: np.random.Generator
 ) -> _Puck:
     epsilon, tries = state.proposals["chart steps"]
+    length, aim = (2.0, 0.85) if target.form.spread else (2.5, 0.75)
     a, jitter = _pick(_log_choice(puck, _SOFT), rng), rng.random(3).tolist()
-    steps = min(math.ceil(_LENGTH * (0.5 + jitter[0]) / epsilon[a]), _MOST_STEPS)
+    steps = min(math.ceil(length * (0.5 + jitter[0]) / epsilon[a]), _MOST_STEPS)
     path = a, a, epsilon[a] * math.exp(jitter[1] - 0.7), steps
     puck, chance = _travel(puck, path, atlas, target, rng)
     if state.tuned:
         tries[a] += 1
-        epsilon[a] *= math.exp((chance - 0.75) / tries[a] ** 0.6)
+        epsilon[a] *= math.exp((chance - aim) / tries[a] ** 0.6)
     a, b = _pick(_log_choice(puck, 1.0), rng), _pick(np.log(atlas.weight), rng)
     if a == b:
         return puck
@@ -151,7 +159,8 @@ def move_everything(
         target = target._replace(constants=stack_priors(priors, data.own))
     x = pack(state.theta, np.array([prior.volume for prior in priors]), target.form)
     start = puck = _Puck(x, log_posterior(x, target)[0], locate(x, atlas))
-    for _ in range(2 if len(priors) * data.Y.size < 2000 else 1):
+    small = len(priors) * (len(data.Y) if data.timed else data.Y.size) < 2000
+    for _ in range(2 if small and not (target.form.spread and state.tuned) else 1):
         puck = _round(puck, atlas, target, state, rng)
     if puck is not start:
         state.theta, volume = read_point(puck.x, target)

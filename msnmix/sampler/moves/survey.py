@@ -42,7 +42,7 @@ def leave_trail(data: Data, state: State, rng: np.random.Generator, form: Form) 
     trail, volume = state.proposals["trail"], np.array([p.volume for p in state.priors])
     trail[state.tuned % len(trail)] = pack(state.theta, volume, form)
 
-# %% ../../../nbs/sampler/moves/survey.ipynb #b4468182
+# %% ../../../nbs/sampler/moves/survey.ipynb #2327b96c
 class _Stretch(NamedTuple):
     chain: int
     chart: int
@@ -78,9 +78,8 @@ def _stretches(
     """Those of all chains, the longest first, and of equally long ones the best."""
     found = []
     for chain, own in enumerate(proposals):
-        for c, x in _cut(
-            own["trail"], read_atlas(own, target.form.slot), named
-        ).items():
+        trail = own["trail"][~np.isnan(own["trail"][:, 0, 0])]  # it may not be full yet
+        for c, x in _cut(trail, read_atlas(own, target.form.slot), named).items():
             some = [read_point(point, target)[0] for point in x[:: 1 + len(x) // 30]]
             draws = Parameters(*map(np.array, zip(*some, strict=True)))
             found.append(_Stretch(chain, c, x, *average_fit(data, draws)))
