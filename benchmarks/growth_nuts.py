@@ -101,7 +101,7 @@ def model(data: Data, priors: list[ClusterPrior], density: Density) -> None:
 
 
 def sample(
-    given: SamplerInput, density: Density, start: Parameters, seed: int
+    given: SamplerInput, density: Density, start: Parameters, dense: bool
 ) -> tuple[Parameters, float]:
     """Four chains of 1000 + 1000 draws from `start`, and their CPU seconds less compilation."""
     data, priors = given.data, given.priors
@@ -111,7 +111,9 @@ def sample(
         "spread": start.spread[0, 3:] + start.spread[0, 2] * np.array([1, 1, 0, 0]),
         "delta": (start.delta - start.delta[-1])[:-1].ravel(),
     }
-    draws, seconds = timed_chains(lambda: model(data, priors, density), values, 4, seed)
+    draws, seconds = timed_chains(
+        lambda: model(data, priors, density), values, 4, dense
+    )
     theta = Parameters(*(np.broadcast_to(a, (4, 1000, *a.shape)) for a in start))
     return theta._replace(
         xi=draws["xi"],

@@ -69,11 +69,11 @@ def timed_chains(
     model: Callable[..., None],
     values: dict[str, Floats],
     chains: int,
-    seed: int,
+    dense: bool,
     *arguments: Any,
 ) -> tuple[dict[str, Floats], float]:
-    """Draws from these starting values, with a dense mass matrix, and their CPU seconds."""
-    kernel = NUTS(model, dense_mass=True, init_strategy=init_to_value(values=values))
+    """Draws from these starting values, and their CPU seconds."""
+    kernel = NUTS(model, dense_mass=dense, init_strategy=init_to_value(values=values))
     mcmc = MCMC(
         kernel,
         num_warmup=1000,
@@ -89,7 +89,7 @@ def timed_chains(
         )
     )
     before = time.process_time()
-    mcmc.run(jax.random.key(seed), *arguments)
+    mcmc.run(jax.random.key(1), *arguments)
     draws = jax.tree.map(np.asarray, mcmc.get_samples(group_by_chain=True))
     return draws, time.process_time() - before - sum(compiling)
 
@@ -107,7 +107,7 @@ def sample(
         "delta": (start.delta - start.delta[-1])[:-1].ravel(),
     }
     draws, seconds = timed_chains(
-        model, values, chains, 1, data.Y, data.X, data.W, K, prior
+        model, values, chains, True, data.Y, data.X, data.W, K, prior
     )
     delta = draws["delta"].reshape(chains, 1000, K - 1, r)
     theta = Parameters(*(np.broadcast_to(a, (chains, 1000, *a.shape)) for a in start))

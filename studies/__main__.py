@@ -15,6 +15,7 @@ STUDIES = [
     "missingness",
     "selection",
     "trials",
+    "growth",
 ]
 
 for name in sys.argv[1:] or STUDIES:

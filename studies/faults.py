@@ -7,6 +7,9 @@ HEAVY = (2, "skew-t")
 RANDOM = (2, "skew-normal", "huang-wand", "heavy-tailed")
 ATTENDED = (2, "normal", "missingness")
 THREE = (3, "normal")
+TIMED = (2, "skew-t", "exact times", "common")
+POOLED = (2, "skew-normal", "exact times", "proportional")
+PATTERNED = (2, "skew-t", "ar1h", "strata", "common")
 
 
 class Trial(NamedTuple):
@@ -32,9 +35,17 @@ TRIALS: dict[str, list[Trial]] = {
     "gibbs.truncated.draw_t": [Trial(SKEWED)],
     "gibbs.imputation.impute": [Trial(HEAVY)],
     "gibbs.shared_terms.update_shared": [
-        Trial((*HEAVY, "shared", "time-varying"), effort=3)
+        Trial((*HEAVY, "shared", "time-varying"), effort=3),
+        Trial((*HEAVY, "shared", "common"), effort=2),
     ],
     "gibbs.regression.regress": [Trial(SKEWED)],
+    "gibbs.coefficients.update_coefficients": [Trial(TIMED), Trial(PATTERNED)],
+    "gibbs.covariances.update_spread": [
+        Trial(TIMED, repeats=2),
+        Trial(PATTERNED),
+        Trial(POOLED, repeats=3),
+    ],
+    "moves.flips.flip_skewness": [Trial(POOLED)],
     "gibbs.expansion.expand_weights": [Trial(HEAVY)],
     "gibbs.expansion.expand_skewness": [Trial(SKEWED)],
     "gibbs.hyperpriors.update_Sigma_scale": [Trial(RANDOM)],
@@ -58,6 +69,7 @@ TRIALS: dict[str, list[Trial]] = {
     "moves.hamiltonian.move_everything": [
         Trial((*SKEWED, "alike")),
         Trial((*SKEWED, "crossing")),
+        Trial(POOLED),
     ],
 }
 
@@ -72,6 +84,7 @@ class Fault(NamedTuple):
     module: str = ""
 
 
+STRUCTURED = "moves.structured_posterior"
 DF, JACOBIAN, PRIOR = "degree of freedom", "Jacobian", "prior term"
 FAULTS: dict[str, list[Fault]] = {
     "update_centres": [
@@ -137,6 +150,48 @@ FAULTS: dict[str, list[Fault]] = {
     "update_shared": [
         Fault(PRIOR, "the mean of ξ", "prior.xi_mean - xi", "-xi"),
         Fault(PRIOR, "the mean of B and ψ", "times(B0, M[j])", "0.0"),
+        Fault(
+            PRIOR, "of a common term, counted K times", "data.own, K)", "data.own, 1)"
+        ),
+    ],
+    "update_coefficients": [
+        Fault(PRIOR, "the mean of the coefficients", "blueprint.mean - ", "-"),
+        Fault(PRIOR, "put on the location", "MEAN_T * theta.psi", "0 * theta.psi"),
+        Fault(JACOBIAN, "the weights d", "(rows * state.d[i])", "rows"),
+        Fault(
+            JACOBIAN,
+            "the weights d, at visits",
+            "state.d[i, None, None] * (P @ rest)",
+            "P @ rest",
+        ),
+    ],
+    "update_spread": [
+        Fault(DF, "of Σ or D", "sums.n[cell] *", "(sums.n[cell] + 1) *"),
+        Fault(DF, "of σ", "-sums.N[k] *", "-(sums.N[k] + 1) *"),
+        Fault(
+            JACOBIAN, "the shift of the location", "A[j, 0] = MEAN_T *", "A[j, 0] = 0 *"
+        ),
+        Fault(
+            JACOBIAN,
+            "the scale √d of b",
+            " / np.sqrt(state.d)[:, None]",
+            "",
+            "gibbs.effects",
+        ),
+        Fault(
+            PRIOR,
+            "of the spread, halved",
+            "height = log_column(",
+            "height = 0.5 * log_column(",
+        ),
+    ],
+    "flip_skewness": [
+        Fault(
+            DF,
+            "the likelihood, halved",
+            "acceptance(log_posterior(x, target)[0] - height)",
+            "acceptance((log_posterior(x, target)[0] - height) / 2)",
+        ),
     ],
     "regress": [
         Fault(DF, "of Σ", "n_j - J + j)", "n_j - J + j + 1)"),
@@ -250,6 +305,20 @@ FAULTS: dict[str, list[Fault]] = {
             "c.delta_mean[k]",
             "0 * c.delta_mean[k]",
             "moves.prior_slope",
+        ),
+        Fault(
+            PRIOR,
+            "of the spread, halved",
+            "total = log_columns(",
+            "total = 0.5 * log_columns(",
+            STRUCTURED,
+        ),
+        Fault(
+            PRIOR,
+            "the mean of the coefficients",
+            "blueprint.mean[k]",
+            "0 * blueprint.mean[k]",
+            STRUCTURED,
         ),
     ],
 }

@@ -16,7 +16,7 @@ from msnmix.sampler.state import State, Step
 from msnmix.sampler.step_test import step_test
 from msnmix.sampler.sweep import SweepOptions, list_steps, sweep
 from studies.common import replicates, store
-from studies.faults import FAULTS, TRIALS, Fault, Trial
+from studies.faults import FAULTS, STRUCTURED, TRIALS, Fault, Trial
 
 LIMIT, RUNS = 4.5, 1000
 
@@ -46,6 +46,11 @@ def plant(module: str, fault: Fault | None) -> dict[str, Any]:
         return vars(importlib.import_module(f"msnmix.sampler.{module}"))
     text = source(fault.module or module).replace(fault.old, fault.new)
     functions = _execute(fault.module or module, text, {})
+    if fault.module == STRUCTURED:
+        functions = {"log_posterior": functions["structured_posterior"]}
+    elif fault.module and module == "moves.hamiltonian":  # through the landscape
+        between = _execute("moves.landscape", source("moves.landscape"), functions)
+        functions = {"log_posterior": between["_free_posterior"]}
     return _execute(module, source(module), functions) if fault.module else functions
 
 
@@ -88,6 +93,12 @@ def worst_score(path: str, fault: Fault | None = None, runs: int = RUNS) -> floa
     module, name = path.rsplit(".", 1)
     functions, worst = plant(module, fault), 0.0
     for trial in TRIALS[path]:
+        if (
+            fault
+            and name == "move_everything"
+            and (fault.module == STRUCTURED) != ("exact times" in trial.world)
+        ):
+            continue  # the fault is in the other kind of model
         if not fault or worst <= LIMIT:
             worst = max(worst, np.abs(_scores(name, functions, trial, runs)).max())
     return float(worst)

@@ -23,6 +23,8 @@ def test_the_step_passes(step):
         ("draw_t_and_d", "degree of freedom"),
         ("update_psi_variance", "degree of freedom"),
         ("update_tails", "Jacobian"),
+        ("update_coefficients", "prior term"),
+        ("update_spread", "degree of freedom"),
         ("expand_skewness", "Jacobian"),
         ("update_attendance", "prior term"),
         ("move_intercepts", "prior term"),
@@ -49,4 +51,7 @@ def test_no_step_is_left_out():
             tuned = tuned_proposals(design, priors, plan, rng)
             steps = list_steps(design, priors, plan, tuned)
             names |= {getattr(step, "func", step).__name__ for step in steps}
-    assert names - PATHS.keys() == {"stop_at_dropout"}  # which draws nothing
+    assert names - PATHS.keys() == {
+        "stop_at_dropout",
+        "_now_and_then",
+    }  # which set nothing

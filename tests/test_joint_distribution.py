@@ -3,7 +3,10 @@
 import numpy as np
 import pytest
 
+from msnmix.model.planned_visits import Unstructured
 from msnmix.sampler.gibbs import membership, regression
+from msnmix.sampler.gibbs.allocation import allocate
+from msnmix.sampler.gibbs.tails import update_tails
 from msnmix.sampler.joint_test import joint_test, small_world, tuned_proposals
 from msnmix.sampler.moves import newton_membership
 from msnmix.sampler.sweep import SAMPLERS, SweepOptions, list_steps
@@ -42,6 +45,7 @@ def worst_score(world, plan=None, runs=100):
         (2, "skew-normal", "tied", "alike"),
         (2, "t", "tied", "missingness"),
         EVERYTHING,
+        (2, "skew-normal", "tied", "alike", "shared", "common"),
     ],
     ids=str,
 )
@@ -54,6 +58,39 @@ def test_the_sampler_passes(world):
 )
 def test_the_plain_sweep_passes(world):
     assert worst_score(world, SAMPLERS["gibbs"]) < LIMIT
+
+
+STRUCTURED = [
+    (2, "normal", "exact times", "equal", "common", "alike"),
+    (2, "skew-normal", "exact times", "proportional"),
+    (2, "t", "exact times", "no random effects"),
+    (2, "skew-t", "exact times", "common"),
+    (2, "normal", "cs", "proportional", "missingness"),
+    (2, "skew-normal", "us", "equal", "alike"),
+    (1, "t", "ad", "time-varying"),
+    (2, "skew-t", "toeph", "strata", "no intercept", "common"),
+]
+
+
+@pytest.mark.parametrize("sampler", SAMPLERS)
+@pytest.mark.parametrize("world", STRUCTURED, ids=str)
+def test_a_structured_model_passes(world, sampler):
+    assert worst_score(world, SAMPLERS[sampler], runs=60) < LIMIT
+
+
+def test_the_tails_use_the_jacobian_that_the_model_gives(monkeypatch):
+    def stride(data, state, rng):  # the untuned proposal hardly moves the scale
+        state.proposals |= {f"nu {k}": np.eye(2) / 2 for k in range(2)}
+
+    def worst():  # without a regression, which would hide a wrong scale
+        world = small_world(2, "skew-t", "no intercept", "missingness")
+        steps, rng = [allocate, stride, update_tails], np.random.default_rng(1)
+        return np.abs(joint_test(*world, steps, rng, runs=200, length=50)).max()
+
+    assert worst() < LIMIT
+    right = Unstructured.log_prior
+    monkeypatch.setattr(Unstructured, "log_prior", lambda *a: right(*a) + np.log(a[-1]))
+    assert worst() > LIMIT
 
 
 def test_the_papers_steps_pass_without_the_moves():

@@ -1,0 +1,163 @@
+"""Growth mixtures at exact times: against NumPyro, and with many records or subjects."""
+
+import subprocess
+import sys
+import tempfile
+import warnings
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+import msnmix
+from benchmarks import growth_nuts
+from benchmarks.common import ROOT, Row, smallest_ess, sweeper, timed
+from benchmarks.efficiency import rate
+from msnmix.api.options import sort_options
+from msnmix.data.timed_study import study_for
+from msnmix.model.parameters import Parameters
+from msnmix.runner.sampler_input import SamplerInput, choose_prior
+from msnmix.runner.workers import one_thread
+from msnmix.sampler.chain import Chain, advance
+from msnmix.sampler.starts import start_chains
+from msnmix.sampler.sweep import SweepOptions
+from msnmix.sampler.warm_up import first_trail, next_survey, regroup, with_trail
+from studies.common import store
+from studies.growth import MODEL, TERMS, TWO
+from studies.growth_references import LCMM, SHARED
+
+
+def prepared(data: pd.DataFrame, formula: str, **options: Any) -> SamplerInput:
+    design, settings, _ = sort_options(options)
+    return choose_prior(study_for(data, formula, **design), settings, None)
+
+
+def ess_of(theta: Parameters) -> float:
+    """Over the coefficients, D, σ and δ."""
+    delta = theta.delta - theta.delta[:, :, -1:]
+    return smallest_ess(theta.xi, theta.Sigma, theta.residual_sd, delta)
+
+
+def against_numpyro() -> Iterator[Row]:
+    rivals = {
+        "NUTS at its defaults": (growth_nuts.as_usual, False),
+        "NUTS with a dense mass matrix and our rotated records": (
+            growth_nuts.by_hand,
+            True,
+        ),
+    }
+    for name in ("lcmm, data_hlme", "lcmm, IST") if SHARED.exists() else ():
+        data, call = LCMM[name].data(), LCMM[name].call
+        quiet = call | {"cores": 1, "progress": False}
+        msnmix.fit(data, **quiet, warmup=300, draws=10)  # compiles
+        fits = [
+            timed(lambda s=s, d=data, q=quiet: msnmix.fit(d, **q, draws=1000, rng=s))
+            for s in range(3)
+        ]
+        ours, said = rate([(ess_of(fit.theta), seconds) for fit, seconds in fits])
+        given = prepared(data, **call)
+        start = sweeper(given, SweepOptions(), 200)(1)[0].at((0, 0))
+        for rival, (density, dense) in rivals.items():
+            theta, seconds = growth_nuts.sample(given, density(given), start, dense)
+            theirs, detail = rate([(ess_of(given.coordinates.restore(theta)), seconds)])
+            ratio, measure = ours / theirs, f"{name.split(', ')[1]}, against {rival}"
+            yield Row(
+                measure,
+                "≥ 10 ×",
+                f"{ratio:.1f} ×",
+                ratio >= 10,
+                f"{said}. NUTS {detail}",
+            )
+
+
+def cohort(n: int, records: int) -> pd.DataFrame:
+    rng = np.random.default_rng(0)
+    rows = pd.DataFrame(
+        rng.normal(size=(n, 2)).repeat(records, axis=0), columns=["x", "w"]
+    )
+    rows = rows.assign(
+        subject=np.arange(n).repeat(records), time=rng.uniform(0, 8, len(rows))
+    )
+    return msnmix.simulate(rows, **MODEL, **TERMS, **TWO, rng=rng)
+
+
+def with_records() -> Iterator[Row]:
+    """The sweeps of two warm chains, in turns."""
+    chains = []
+    for records in (10, 100):
+        given = prepared(cohort(1000, records), **MODEL, **TERMS, clusters=2)
+        chains.append((given, charted(given)))
+    times = [
+        [
+            timed(lambda g=g, c=c: advance(g.data, SweepOptions(), c, 200, keep=True))[
+                1
+            ]
+            for g, c in chains
+        ]
+        for _ in range(5)
+    ]
+    few, many = 5 * np.median(times, axis=0)
+    detail = f"{many:.1f} ms against {few:.1f}, for 1,000 subjects in two skew-normal clusters"
+    yield Row(
+        "A sweep at 100 records a subject, against 10",
+        "≤ 1.5 ×",
+        f"{many / few:.2f} ×",
+        many <= 1.5 * few,
+        detail,
+    )
+
+
+def charted(given: SamplerInput) -> Chain:
+    """A chain at the end of the default warm-up."""
+    data, priors, plan = given.data, given.priors, SweepOptions()
+    chains = start_chains(data, plan, priors, 1, np.random.default_rng(1))
+    chains = with_trail(chains, first_trail(data, priors, plan, 1000))
+    while due := next_survey(chains[0]):
+        chains = [advance(data, plan, c, due - c.tuned, keep=False)[0] for c in chains]
+        chains = regroup(data, priors, chains, 1)
+    return advance(data, plan, chains[0], 100, keep=False)[0]
+
+
+LARGE = """
+import resource, sys, warnings, pandas, msnmix
+from studies.growth import MODEL, TERMS
+warnings.simplefilter("ignore")
+options = {"clusters": 2, "chains": 1, "warmup": 300, "draws": 200, "rng": 1, "progress": False}
+print(msnmix.fit(pandas.read_pickle(sys.argv[1]), **MODEL, **TERMS, **options), file=sys.stderr)
+used = resource.getrusage(resource.RUSAGE_SELF)
+peak = [line for line in open("/proc/self/status") if line.startswith("VmHWM")]
+print(int(peak[0].split()[1]) / 2**20, used.ru_utime + used.ru_stime)
+"""
+
+
+def with_subjects() -> Iterator[Row]:
+    with tempfile.NamedTemporaryFile() as file:
+        cohort(100_000, 10).to_pickle(file.name)
+        said = subprocess.check_output(
+            [sys.executable, "-c", LARGE, file.name], cwd=ROOT, text=True
+        )
+    peak, seconds = map(float, said.split())
+    detail = f"One chain of 300 + 200 sweeps, with its starts and printout, in {seconds:.0f} s"
+    yield Row(
+        "Peak memory, 100,000 subjects with 10 records",
+        "≤ 2 GiB",
+        f"{peak:.2f} GiB",
+        peak <= 2,
+        detail,
+    )
+
+
+def main() -> None:
+    rows = []
+    for measure in (with_records, with_subjects, against_numpyro):
+        for row in measure():
+            rows.append(row)
+            print(*row, sep=" | ", flush=True)
+    store(pd.DataFrame(rows), "speed_growth")
+
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore")
+    with one_thread():
+        main()
