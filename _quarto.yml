@@ -28,6 +28,7 @@ website:
           - nbs/model/tail_prior.ipynb
           - nbs/model/observations.ipynb
           - nbs/model/planned_visits.ipynb
+          - nbs/model/shifts.ipynb
           - nbs/model/missingness.ipynb
           - nbs/model/likelihood.ipynb
           - nbs/model/forward_sampling.ipynb
@@ -35,6 +36,13 @@ website:
           - nbs/model/independent_prior.ipynb
           - nbs/model/pooled.ipynb
           - nbs/model/default_prior.ipynb
+      - section: "Structures and exact times"
+        contents:
+          - nbs/model/structures.ipynb
+          - nbs/model/spread.ipynb
+          - nbs/model/structured.ipynb
+          - nbs/model/random_effects.ipynb
+          - nbs/model/structured_prior.ipynb
       - section: "Markov chains"
         contents:
           - nbs/sampler/state.ipynb
@@ -55,6 +63,10 @@ website:
           - nbs/sampler/gibbs/hyperpriors.ipynb
           - nbs/sampler/gibbs/expansion.ipynb
           - nbs/sampler/gibbs/tying.ipynb
+          - nbs/sampler/gibbs/common_terms.ipynb
+          - nbs/sampler/gibbs/coefficients.ipynb
+          - nbs/sampler/gibbs/effects.ipynb
+          - nbs/sampler/gibbs/covariances.ipynb
       - section: "Moves that make it faster"
         contents:
           - nbs/sampler/moves/skewness.ipynb
@@ -67,6 +79,10 @@ website:
           - nbs/sampler/moves/unconstrained.ipynb
           - nbs/sampler/moves/likelihood_slope.ipynb
           - nbs/sampler/moves/prior_slope.ipynb
+          - nbs/sampler/moves/effects_slope.ipynb
+          - nbs/sampler/moves/structured_posterior.ipynb
+          - nbs/sampler/moves/landscape.ipynb
+          - nbs/sampler/moves/flips.ipynb
           - nbs/sampler/moves/charts.ipynb
           - nbs/sampler/moves/hamiltonian.ipynb
           - nbs/sampler/moves/survey.ipynb
@@ -91,6 +107,7 @@ website:
           - nbs/posterior/cautions.ipynb
           - nbs/posterior/classification.ipynb
           - nbs/posterior/prediction.ipynb
+          - nbs/posterior/curves.ipynb
           - nbs/posterior/predictive_checks.ipynb
           - nbs/posterior/refits.ipynb
           - nbs/posterior/comparison.ipynb
@@ -120,6 +137,7 @@ website:
           - nbs/guide/format.md
           - nbs/guide/migrating.md
           - nbs/guide/cohorts_study.ipynb
+          - nbs/guide/growth_study.ipynb
           - nbs/guide/validation.ipynb
           - nbs/guide/speed.ipynb
           - nbs/guide/departures.md
@@ -142,9 +160,12 @@ website:
         contents:
           - nbs/data/columns.ipynb
           - nbs/data/formulas.ipynb
+          - nbs/data/r_terms.ipynb
           - nbs/data/visits.ipynb
           - nbs/data/layout.ipynb
           - nbs/data/study.ipynb
+          - nbs/data/records.ipynb
+          - nbs/data/timed_study.ipynb
           - nbs/data/matrices.ipynb
           - nbs/data/identification.ipynb
           - nbs/data/coordinates.ipynb
@@ -158,6 +179,7 @@ website:
           - nbs/report/trajectory_figure.ipynb
           - nbs/report/data_figures.ipynb
           - nbs/report/model_figures.ipynb
+          - nbs/report/time_figures.ipynb
           - nbs/report/trial_figures.ipynb
           - nbs/report/page.ipynb
           - nbs/report/output_folder.ipynb

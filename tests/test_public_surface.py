@@ -18,7 +18,13 @@ def positional(arguments):
 def test_every_released_name_argument_and_flag_is_still_there():
     now = surface()
     for name, released in RELEASED.items():
-        assert {key: now[name].get(key) for key in released} == released, name
+        for key, (
+            kind,
+            default,
+        ) in released.items():  # a required one may gain a default
+            assert now[name][key][0] == kind and default in (None, now[name][key][1]), (
+                name
+            )
         order = positional(released)
         assert positional(now[name])[: len(order)] == order, name
         for key in now[name].keys() - released.keys():

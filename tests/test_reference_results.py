@@ -6,6 +6,7 @@ import pytest
 from helpers import mean
 
 import msnmix
+from studies.growth_references import against_reference
 
 # Web Table 3 of Allen, Benjamin-Neelon and Neelon (2021), skew-normal estimates, in the
 # order of rising level: their clusters 2, 3 and 1.
@@ -118,3 +119,21 @@ def test_tipping_deltas_against_camis(shared):
     for strategy, whole in {"MAR": 3, "CR": 1, "CIR": 2}.items():
         delta = msnmix.tipping_point(fit, strategy=strategy, **TRIAL)["delta"].item()
         assert np.ceil(delta) == whole
+
+
+@pytest.mark.filterwarnings("ignore::msnmix.ConvergenceWarning")
+@pytest.mark.parametrize(
+    "name", ["lcmm, MMSE", "lcmm, data_hlme", "skewlmm, skew-t", "adh", "ar1 by arm"]
+)
+def test_growth_mixtures_and_structures_agree_with_published_fits(shared, name):
+    """`make studies ONLY=growth` runs them all."""
+    shared("paquid.csv")
+    table = against_reference(name).set_index("quantity")
+    gap, sizes = (
+        (table["mean"] - table["published"]).abs(),
+        table.index.str.startswith("size"),
+    )
+    assert table["converged"].all() and (gap < table["se"])[table["se"].notna()].all()
+    assert (gap[sizes] <= 0.03 * table["published"][sizes].sum()).all()
+    if name in ("adh", "ar1 by arm"):
+        assert (gap < table["sd"]).all()

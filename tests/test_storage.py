@@ -80,6 +80,34 @@ def rewrite(path, change):
     return path
 
 
+@pytest.mark.parametrize("kind", ["times", "strata"])
+def test_format_3_still_opens(kind):
+    path = FORMAT_1.with_stem(f"format_3_{kind}")
+    fit, expected = msnmix.load(path), json.loads(path.with_suffix(".json").read_text())
+    assert np.allclose(fit.summary()["mean"], expected["means"])
+    assert np.allclose(fit.trajectories()["mean"], expected["trajectories"])
+    assert np.isclose(fit.waic().value, expected["waic"])
+
+
+def test_a_checkpoint_of_version_3_resumes(tmp_path):
+    """It was stopped after 20 draws of a growth mixture."""
+    path = CHECKPOINT_1.with_stem("checkpoint_3")
+    (copy := tmp_path / "run.npz").write_bytes(path.with_suffix(".npz").read_bytes())
+    options = {
+        "visit": None,
+        "time": "month",
+        "clusters": 2,
+        "warmup": 300,
+        "draws": 100,
+    }
+    fit = quick(
+        CHECKPOINT_1.with_suffix(".csv"), "y ~ month", checkpoint=copy, **options
+    )
+    kept = np.sort(fit.posterior["residual_sd"], axis=-1)
+    assert kept.shape[1] == 100
+    assert np.allclose(kept[:, :20], json.loads(path.with_suffix(".json").read_text()))
+
+
 def test_a_stored_formula_runs_no_code(tmp_path):
     code = f"np.save({str(tmp_path / 'ran')!r}, age)"
     path = rewrite(
@@ -93,9 +121,9 @@ def test_a_stored_formula_runs_no_code(tmp_path):
 def test_newer_and_damaged_files(tmp_path):
     path = rewrite(
         tmp_path / "fit.nc",
-        lambda stored, text: stored.attrs.update(msnmix_format=3) or text,
+        lambda stored, text: stored.attrs.update(msnmix_format=4) or text,
     )
-    with pytest.raises(msnmix.DataError, match=r"format version 3.*Upgrade"):
+    with pytest.raises(msnmix.DataError, match=r"format version 4.*Upgrade"):
         msnmix.load(path)
     whole = FORMAT_1.read_bytes()
     flipped = whole[:-3000] + bytes([whole[-3000] ^ 1]) + whole[-2999:]

@@ -16,7 +16,7 @@ from ..data.study import Study
 from ..posterior.diagnostics import describe
 from ..posterior.record import FitLike
 
-# %% ../../nbs/report/printed.ipynb #e97438aa
+# %% ../../nbs/report/printed.ipynb #1cb71790
 def cluster_table(fit: FitLike) -> pd.DataFrame:
     """Each cluster's share, its number of likeliest members, and its trajectory."""
     mean = fit.posterior[["share", "trajectory"]].mean(["chain", "draw"])
@@ -25,7 +25,7 @@ def cluster_table(fit: FitLike) -> pd.DataFrame:
         course = course.iloc[:, :: max((course.shape[1] - 1) // 4, 1)].rename(
             columns="{:.4g}".format
         )
-        spread = fit.theta.residual_sd.min() / 2
+        spread = np.median(fit.theta.residual_sd)
     else:
         spread = np.sqrt(np.einsum("...jj", fit.theta.Sigma).min() / course.shape[1])
     decimals = int(np.clip(2 - np.floor(np.log10(spread)), 0, 12))
