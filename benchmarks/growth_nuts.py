@@ -115,11 +115,15 @@ def sample(
         lambda: model(data, priors, density), values, 4, dense
     )
     theta = Parameters(*(np.broadcast_to(a, (4, 1000, *a.shape)) for a in start))
-    return theta._replace(
+    theta = theta._replace(
         xi=draws["xi"],
         Sigma=np.broadcast_to(draws["D"][:, :, None], theta.Sigma.shape),
         residual_sd=np.broadcast_to(
             np.sqrt(draws["variance"])[..., None], theta.nu.shape
         ),
         delta=draws["log odds"],
-    ), seconds
+    )
+    chain, draw, _ = np.ogrid[
+        :4, :1000, :1
+    ]  # its chains may swap labels, so order by level
+    return theta.at((chain, draw, np.argsort(theta.xi[..., 0]))), seconds

@@ -69,7 +69,7 @@ def _check_visit(study: Study, j: int, patterned: bool) -> None:
             "records are off schedule, give the planned visits with visits=."
         )
 
-# %% ../../nbs/data/identification.ipynb #73acb5e2
+# %% ../../nbs/data/identification.ipynb #e83a3216
 def _free_coefficients(study: Study) -> Bools:
     data, visits = study.data, study.table.visits
     parts = []
@@ -128,6 +128,7 @@ def _check_records(study: TimedStudy) -> None:
             "The random terms are too nearly collinear for D to be written in their units. "
             "Subtract a typical value from the time, or use poly()."
         )
+    study.on_grid  # a term that fails between the records should fail before the sampling
     if not study.clocks and len(table.visits) > 1:
         warn(
             f"No term depends on {table.visits.name!r} alone, so each trajectory is flat. "

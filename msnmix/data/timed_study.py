@@ -5,9 +5,9 @@
 # %% auto #0
 __all__ = ['Clock', 'TimedStudy', 'assemble_records', 'study_for']
 
-# %% ../../nbs/data/timed_study.ipynb #07e65156
+# %% ../../nbs/data/timed_study.ipynb #e5ebc827
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -205,7 +205,7 @@ def assemble_records(
         table, left, formulas, terms, np.zeros(len(terms["main"].names), bool)
     )
 
-# %% ../../nbs/data/timed_study.ipynb #13bac7c4
+# %% ../../nbs/data/timed_study.ipynb #40a98b8c
 _NOT_WITH_TIME = {
     "visit": "Give either visit= for planned visits, or time= for exact times, not both.",
     "visits": "With time=, every record stays at its own time, so leave visits= out.",
@@ -248,4 +248,9 @@ def study_for(
         raise DataError(f"No row has a value of {whole.outcomes[0]!r}.")
     formulas = parse(rights, whole.covariates)
     table = complete_table(whole, formulas, missing == "drop")
+    if isinstance(table, RecordTable) and any(
+        f.is_category(time) for f in formulas.values()
+    ):
+        seen = pd.Index(np.unique(table.times[table.measured]), name=time)
+        table = replace(table, visits=seen)  # C(time) has no value between them
     return noting_dropped(assemble_records(table, left, formulas), whole)
