@@ -82,12 +82,15 @@ def timed_chains(
         chain_method="sequential",
         progress_bar=False,
     )
-    compiling = []
-    jax.monitoring.register_event_duration_secs_listener(
-        lambda event, seconds, **_: compiling.append(
-            seconds * ("backend_compile" in event)
+    compiling: list[float] = []  # the CPU clock at each start, negated, and at each end
+
+    def listener(sign: int) -> Callable[..., None]:
+        return lambda event, *_, **__: compiling.append(
+            sign * time.process_time() * ("backend_compile" in event)
         )
-    )
+
+    jax.monitoring.register_scalar_listener(listener(-1))
+    jax.monitoring.register_event_duration_secs_listener(listener(1))
     before = time.process_time()
     mcmc.run(jax.random.key(1), *arguments)
     draws = jax.tree.map(np.asarray, mcmc.get_samples(group_by_chain=True))
