@@ -160,9 +160,9 @@ FAULTS: dict[str, list[Fault]] = {
         Fault(JACOBIAN, "the weights d", "(rows * state.d[i])", "rows"),
         Fault(
             JACOBIAN,
-            "the weights d, at visits",
-            "state.d[i, None, None] * (P @ rest)",
-            "P @ rest",
+            "the skewness, at visits",
+            "state.t[i, None] *",
+            "0 *",
         ),
     ],
     "update_spread": [
