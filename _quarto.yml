@@ -163,6 +163,8 @@ website:
           - nbs/data/r_terms.ipynb
           - nbs/data/visits.ipynb
           - nbs/data/layout.ipynb
+          - nbs/data/terms.ipynb
+          - nbs/data/covariate_gaps.ipynb
           - nbs/data/study.ipynb
           - nbs/data/records.ipynb
           - nbs/data/timed_study.ipynb

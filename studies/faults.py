@@ -39,7 +39,10 @@ TRIALS: dict[str, list[Trial]] = {
         Trial((*HEAVY, "shared", "common"), effort=2),
     ],
     "gibbs.regression.regress": [Trial(SKEWED)],
-    "gibbs.coefficients.update_coefficients": [Trial(TIMED), Trial(PATTERNED)],
+    "gibbs.coefficients.update_coefficients": [
+        Trial(TIMED, effort=4),
+        Trial(PATTERNED),
+    ],
     "gibbs.covariances.update_spread": [
         Trial(TIMED, repeats=2),
         Trial(PATTERNED),
@@ -126,7 +129,7 @@ FAULTS: dict[str, list[Fault]] = {
         Fault(
             PRIOR,
             "of the scale",
-            " + data.outcome_model.log_prior(theta, k, prior, g)",
+            " + log_rescaled(theta.regression(k), prior, g)",
             "",
         ),
     ],
@@ -297,6 +300,12 @@ FAULTS: dict[str, list[Fault]] = {
             "between charts",
             " + log_det(atlas.L[b]) - log_det(atlas.L[a])",
             "",
+        ),
+        Fault(
+            JACOBIAN,
+            "a turn that stretches",
+            "cos * q[j] - sin",
+            "1.02 * cos * q[j] - sin",
         ),
         Fault(JACOBIAN, "the choice of charts", "log_ratio + choices", "log_ratio"),
         Fault(

@@ -3,8 +3,7 @@
 import numpy as np
 import pytest
 
-from msnmix.model.planned_visits import Unstructured
-from msnmix.sampler.gibbs import membership, regression
+from msnmix.sampler.gibbs import membership, regression, tails
 from msnmix.sampler.gibbs.allocation import allocate
 from msnmix.sampler.gibbs.tails import update_tails
 from msnmix.sampler.joint_test import joint_test, small_world, tuned_proposals
@@ -78,7 +77,7 @@ def test_a_structured_model_passes(world, sampler):
     assert worst_score(world, SAMPLERS[sampler], runs=60) < LIMIT
 
 
-def test_the_tails_use_the_jacobian_that_the_model_gives(monkeypatch):
+def test_the_tails_use_the_jacobian_of_the_rescaling(monkeypatch):
     def stride(data, state, rng):  # the untuned proposal hardly moves the scale
         state.proposals |= {f"nu {k}": np.eye(2) / 2 for k in range(2)}
 
@@ -88,8 +87,8 @@ def test_the_tails_use_the_jacobian_that_the_model_gives(monkeypatch):
         return np.abs(joint_test(*world, steps, rng, runs=200, length=50)).max()
 
     assert worst() < LIMIT
-    right = Unstructured.log_prior
-    monkeypatch.setattr(Unstructured, "log_prior", lambda *a: right(*a) + np.log(a[-1]))
+    right = tails.log_rescaled
+    monkeypatch.setattr(tails, "log_rescaled", lambda *a: right(*a) + np.log(a[-1]))
     assert worst() > LIMIT
 
 

@@ -19,7 +19,7 @@ from .array_types import Bools, Floats, Ints
 from .compilation import helper, kernel
 from .errors import DataError
 
-# %% ../../nbs/base/linear_algebra.ipynb #81cea1d0
+# %% ../../nbs/base/linear_algebra.ipynb #e2c9591e
 @helper
 def dot(x: Floats, y: Floats) -> float:
     """x'y, over as many entries as x has."""
@@ -91,7 +91,7 @@ def gram(X: Floats, weights: Floats) -> Floats:
     return weighted @ X
 
 
-@helper
+@kernel
 def grams(X: Floats, weights: Floats, group: Ints, groups: int) -> Floats:
     """The `gram` of each group of rows, in one pass."""
     G = np.zeros((groups, X.shape[1], X.shape[1]))

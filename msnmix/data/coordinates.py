@@ -26,7 +26,7 @@ def whitener(X: Floats) -> Floats:
     R = np.linalg.qr(X, mode="r")
     return np.linalg.inv(R * np.sign(np.diag(R))[:, None]) * np.sqrt(len(X))
 
-# %% ../../nbs/data/coordinates.ipynb #519fbd0a
+# %% ../../nbs/data/coordinates.ipynb #70011268
 @dataclass(frozen=True)
 class Coordinates:
     """The linear maps between the user's terms and the sampler's."""
@@ -55,17 +55,22 @@ class Coordinates:
         return theta._replace(beta=beta, xi=xi, delta=delta, gamma=gamma)
 
 
+def _intercept(X: Floats, A: Floats) -> tuple[Floats, bool]:
+    """The ι that brings X ι nearest to one, and whether it gets there. A whitens X."""
+    iota = A @ (X @ A).mean(axis=0)
+    return iota, np.allclose(X @ iota, 1, rtol=0, atol=1e-6)
+
+
 def find_coordinates(data: Data, free: Bools) -> Coordinates:
     """The coordinates for a design that has passed its checks."""
     A, centre = whitener(data.X), data.U[..., free].mean(axis=0)
-    iota = A @ (data.X @ A).mean(axis=0)
-    has_intercept = np.allclose(data.X @ iota, 1, rtol=0, atol=1e-6)
+    iota, has_intercept = _intercept(data.X, A)
     Q = data.Q.reshape(data.Y.size, data.Q.shape[2])
     return Coordinates(
         A, whitener(data.W), whitener(Q), free, centre * has_intercept, iota
     )
 
-# %% ../../nbs/data/coordinates.ipynb #80f8a5da
+# %% ../../nbs/data/coordinates.ipynb #283e76db
 @dataclass(frozen=True)
 class TimedCoordinates(Coordinates):
     """The same for rotated records."""
@@ -90,8 +95,8 @@ def _timed_coordinates(study: TimedStudy, free: Bools) -> TimedCoordinates:
     (_, Z, U, _), own = study.records.take(study.table.measured), study.data.own
     A, none = np.eye(U.shape[1]), np.empty((0, 0))
     A[:own, :own] = whitener(U[:, :own])
-    iota = A[:own, :own] @ (U[:, :own] @ A[:own, :own]).mean(axis=0)
-    if np.allclose(U[:, :own] @ iota, 1, rtol=0, atol=1e-6):
+    iota, has_intercept = _intercept(U[:, :own], A[:own, :own])
+    if has_intercept:
         A[:own, own:] = -np.outer(iota, U[:, own:].mean(axis=0))
     return TimedCoordinates(
         none, whitener(study.data.W), none, free, none, iota, A, whitener(Z)

@@ -24,7 +24,6 @@ from ..model.cluster_prior import ClusterPrior
 from ..model.default_prior import default_prior
 from ..model.independent_prior import independent_prior
 from ..model.observations import Data
-from ..model.structured import Structured
 from ..model.structured_prior import structured_prior
 from ..model.tail_prior import NU_HIGH, NU_LOW, tail_rate
 
@@ -109,7 +108,7 @@ def _checked(name: str, value: Any, default: Any, study: Study) -> Any:
         positive(label, value[np.asarray(default) != 0])
     return value if shape else float(value)
 
-# %% ../../nbs/data/resolution.ipynb #99790615
+# %% ../../nbs/data/resolution.ipynb #e1ba83a5
 def _convert(
     values: dict[str, Any], full: dict[str, Any], coordinates: Coordinates, J: int
 ) -> dict[str, Any]:
@@ -233,7 +232,7 @@ def resolve(
 
     @functools.cache
     def defaults(tied: bool) -> ClusterPrior:
-        if isinstance(data.outcome_model, Structured):
+        if data.structured:
             return _in_family(structured_prior(data, K, tied), family, df)
         chosen = default_prior if tied else independent_prior
         return _in_family(chosen(data, K), family, df)

@@ -6,7 +6,6 @@
 __all__ = ['few_values', 'heaps', 'categories', 'too_few', 'dominance', 'check_sample']
 
 # %% ../../nbs/data/suitability.ipynb #a8f2860d
-import functools
 import math
 from collections.abc import Iterable, Iterator
 
@@ -114,40 +113,49 @@ def too_few(study: Study, data: Data, K: int) -> Iterator[str]:
             "the estimate for it will be the prior's. Merge it with another category."
         )
 
-# %% ../../nbs/data/suitability.ipynb #ccac8ec3
-def dominance(data: Data, priors: list[ClusterPrior]) -> Iterator[str]:
-    """A message for each way in which a prior counts for more than a cluster's subjects."""
-    size, causes = len(data.Y) / len(priors), []
-    pooled_once = functools.cache(lambda: pool_subjects(rough_view(data)))
+# %% ../../nbs/data/suitability.ipynb #10f9c079
+def _dominance_at_times(
+    data: Data, priors: list[ClusterPrior], size: float
+) -> Iterator[str]:
+    from_one = pool_records(data)[2]
+    if any((p.xi_precision.diagonal() * from_one > max(size, 6)).any() for p in priors):
+        yield "it all but fixes some coefficients (raise beta_cov or common_sd)"
+
+
+def _dominance_at_visits(
+    data: Data, priors: list[ClusterPrior], size: float
+) -> Iterator[str]:
     if not data.U.size and all(
         len(p.beta_spread) and len(p.typical_scale) for p in priors
     ):
         return
-    if data.timed:
-        from_one = pool_records(data)[2]
-        if any(
-            (p.xi_precision.diagonal() * from_one > max(size, 6)).any() for p in priors
-        ):
-            causes.append(
-                "it all but fixes some coefficients (raise beta_cov or common_sd)"
-            )
-    for prior in [] if data.timed else priors:
-        pooled = pooled_once()
+    pooled = pool_subjects(rough_view(data))
+    for prior in priors:
         off, squares = pooled.beta - prior.beta_mean, size * pooled.T.diagonal()
         if not len(prior.beta_spread):
             if np.any(np.linalg.eigvalsh(prior.beta_precision) > size):
-                causes.append("it all but fixes some coefficients (raise beta_cov)")
+                yield "it all but fixes some coefficients (raise beta_cov)"
             elif np.any(np.diag(off.T @ prior.beta_precision @ off) > squares):
-                causes.append(
-                    "its distant mean inflates Σ (set beta_mean, or raise beta_cov)"
-                )
+                yield "its distant mean inflates Σ (set beta_mean, or raise beta_cov)"
         if not len(prior.typical_scale) and not len(prior.sd_scale):
             if prior.Sigma_df > max(size, len(squares) + 2):
-                causes.append("it all but fixes Σ (lower Sigma_df)")
+                yield "it all but fixes Σ (lower Sigma_df)"
             elif np.any(prior.Sigma_scale.diagonal() > squares):
-                causes.append("it expects a far larger Σ (lower Sigma_scale)")
+                yield "it expects a far larger Σ (lower Sigma_scale)"
         if np.any(prior.xi_precision.diagonal() * pooled.xi_variance > max(size, 6)):
-            causes.append("it all but fixes some terms (raise shared_sd or varying_sd)")
+            yield "it all but fixes some terms (raise shared_sd or varying_sd)"
+
+
+def dominance(data: Data, priors: list[ClusterPrior]) -> Iterator[str]:
+    """A message, if a prior counts for more than a cluster's subjects."""
+    size = len(data.Y) / len(priors)
+    causes = [
+        *(_dominance_at_times if data.timed else _dominance_at_visits)(
+            data, priors, size
+        )
+    ]
+    if data.structured and 2 * max(size, 6) * priors[0].scale_sd ** 2 < 1:
+        causes.append("it all but fixes the variances (raise scale_sd)")
     if causes:
         yield (
             f"The prior dominates the data: {'; '.join(dict.fromkeys(causes))}. If that is not "

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Clock', 'TimedStudy', 'assemble_records', 'study_for']
 
-# %% ../../nbs/data/timed_study.ipynb #e5ebc827
+# %% ../../nbs/data/timed_study.ipynb #783ca45f
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -17,21 +17,20 @@ import pandas as pd
 from ..base.array_types import Floats
 from ..base.errors import DataError, position
 from .columns import as_before
+from .covariate_gaps import complete_table
 from .formulas import Formula
 from .layout import Covariate, Table
 from .records import RecordTable, from_records
 from msnmix.data.study import (
     Study,
-    Terms,
     build_study,
     cleaners_for,
     cleaners_like,
-    complete_table,
-    evaluate,
     noting_dropped,
     parse,
     read_formulas,
 )
+from .terms import Terms, evaluate
 from ..model.observations import Data
 from ..model.random_effects import Records, rotate
 

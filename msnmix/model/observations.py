@@ -5,10 +5,10 @@
 # %% auto #0
 __all__ = ['Data', 'OutcomeModel', 'blank_parameters', 'residuals', 'locations']
 
-# %% ../../nbs/model/observations.ipynb #53ff3aa3
+# %% ../../nbs/model/observations.ipynb #08f86891
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, Protocol
+from typing import Any, ClassVar, Protocol
 
 import numpy as np
 
@@ -19,7 +19,7 @@ from .parameters import Parameters
 from .patterns import Patterns, Stacks, Subjects, equal_rows, find_patterns
 from .skew_normal import Projection
 
-# %% ../../nbs/model/observations.ipynb #83ece1ef
+# %% ../../nbs/model/observations.ipynb #3858b133
 def _none() -> Any:
     return np.empty(0, dtype=np.int64)
 
@@ -43,6 +43,11 @@ class Data:
     def timed(self) -> bool:
         """Whether the rows of Y and U are rotated records, rather than visits."""
         return len(self.count) > 0
+
+    @property
+    def structured(self) -> bool:
+        """Whether ψ and Σ are built from `Parameters.spread`, rather than free."""
+        return self.outcome_model.structured
 
     @property
     def own(self) -> int:
@@ -106,9 +111,11 @@ class Data:
         arrays = {name: getattr(self, name) for name in [*"YXWUQZ", "stratum", "count"]}
         return replace(self, **{name: a[rows] for name, a in arrays.items() if len(a)})
 
-# %% ../../nbs/model/observations.ipynb #35312c14
+# %% ../../nbs/model/observations.ipynb #bde49974
 class OutcomeModel(Protocol):
     """How a cluster's parameters give each subject a skewness and a scale."""
+
+    structured: ClassVar[bool]
 
     def width(self, data: Data) -> int:
         """The length of a cluster's ψ, and the side of its Σ."""
@@ -138,14 +145,6 @@ class OutcomeModel(Protocol):
         rng: np.random.Generator,
     ) -> None:
         """After that, draw what the clusters can only have together."""
-
-    def rescale(self, theta: Parameters, k: int, g: float) -> None:
-        """Multiply every subject's Σ in cluster k by g, and its ψ by √g."""
-
-    def log_prior(
-        self, theta: Parameters, k: int, prior: ClusterPrior, g: float
-    ) -> float:
-        """Their log prior as it would be after `rescale`, plus that map's log Jacobian."""
 
 # %% ../../nbs/model/observations.ipynb #a0aed9cf
 def blank_parameters(data: Data, K: int) -> Parameters:

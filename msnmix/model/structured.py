@@ -5,10 +5,10 @@
 # %% auto #0
 __all__ = ['set_spread', 'Structured', 'constrain', 'Blueprint', 'find_blueprint']
 
-# %% ../../nbs/model/structured.ipynb #09e20ed2
+# %% ../../nbs/model/structured.ipynb #97038a6f
 import math
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 from scipy.linalg import block_diag
@@ -23,7 +23,7 @@ from .skew_normal import MEAN_T, Projection, project
 from .spread import Recipe, build, draw_spread, make_recipe
 from .structures import find_structure
 
-# %% ../../nbs/model/structured.ipynb #d2985008
+# %% ../../nbs/model/structured.ipynb #baedca96
 def set_spread(theta: Parameters, recipe: Recipe, shift: CommonShift) -> None:
     """Build ψ, Σ and σ from `theta.spread`, and shift the locations to keep the means."""
     before = theta.psi.copy()
@@ -37,6 +37,7 @@ def set_spread(theta: Parameters, recipe: Recipe, shift: CommonShift) -> None:
 class Structured(Unstructured):
     """The `OutcomeModel` in which ψ and Σ are built from each cluster's spread."""
 
+    structured: ClassVar[bool] = True
     covariance: str = "us"
     equal: bool | str = False
     strata: int = 0  # none, without `covariance_by`
@@ -94,12 +95,6 @@ class Structured(Unstructured):
         recipe = self.recipe(data, priors[0])
         theta.spread[:] = draw_spread(len(priors), recipe, rng)
         set_spread(theta, recipe, find_shift(data))
-
-    def log_prior(
-        self, theta: Parameters, k: int, prior: ClusterPrior, g: float
-    ) -> float:
-        """Only ranks starts, and is flat: a structured model is never rescaled."""
-        return 0.0
 
 
 def constrain(data: Data, covariance: str, equal: bool | str) -> Data:

@@ -19,7 +19,7 @@ from ..sampler.starts import run_lap, sample_of
 from ..sampler.state import new_state
 from ..sampler.sweep import SweepOptions, list_steps, sweep
 
-# %% ../../nbs/runner/rehearsal.ipynb #1fff76b2
+# %% ../../nbs/runner/rehearsal.ipynb #06048998
 def _rehearse_moves(data: Data, plan: SweepOptions, priors: list[ClusterPrior]) -> None:
     state = new_state(data, blank_parameters(data, len(priors)), priors)
     papers = gibbs_steps(data, priors)
@@ -37,12 +37,7 @@ def rehearse(
     rng = np.random.default_rng(0)
     part = sample_of(data, 1000, rng)
     start = Chain(blank_parameters(data, len(priors)), priors, rng)
-    if (
-        elsewhere
-        and plan.skewness_move
-        and priors[0].skewed
-        and not start.theta.spread.size
-    ):
+    if elsewhere and plan.skewness_move and priors[0].skewed and not data.structured:
         moves = elsewhere.submit(_rehearse_moves, part, plan, priors)
         run_lap(part, replace(plan, skewness_move=False, newton=False), start, 1)
         moves.result()

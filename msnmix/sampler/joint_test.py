@@ -31,7 +31,7 @@ from msnmix.sampler.sweep import (
     sweep,
 )
 
-# %% ../../nbs/sampler/joint_test.ipynb #2aff5620
+# %% ../../nbs/sampler/joint_test.ipynb #bdf687cc
 def small_world(
     K: int, family: str = "skew-normal", *extras: str
 ) -> tuple[Data, list[ClusterPrior]]:
@@ -91,7 +91,7 @@ def _agreeing(data: Data, prior: ClusterPrior, first: ClusterPrior) -> ClusterPr
     mean[own:], H0[own:], H0[:, own:] = first.xi_mean[own:], 0.0, 0.0
     H0[own:, own:] = first.xi_precision[own:, own:]
     prior = prior._replace(xi_mean=mean, xi_precision=H0)
-    if not isinstance(data.outcome_model, Structured):
+    if not data.structured:
         return prior
     J = data.outcome_model.width(data)
     return prior._replace(

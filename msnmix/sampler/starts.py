@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['random_start', 'start_from', 'race_rounds', 'race_length', 'run_lap', 'sample_of', 'start_chains']
 
-# %% ../../nbs/sampler/starts.ipynb #fb2ddc2f
+# %% ../../nbs/sampler/starts.ipynb #783e33ff
 import copy
 import functools
 import operator
@@ -21,6 +21,7 @@ from ..model.cluster_prior import ClusterPrior, exchangeable
 from ..model.likelihood import average_fit
 from ..model.observations import Data, blank_parameters
 from ..model.pilot import RoughFit, refine, rough_view, scatter
+from ..model.planned_visits import log_rescaled
 from ..model.ties import log_ties
 from .chain import Chain, advance
 from .gibbs.steps import OUTCOME_STEPS
@@ -66,7 +67,7 @@ def start_from(
     state.theta.psi[:] = 0.0
     return state
 
-# %% ../../nbs/sampler/starts.ipynb #c3713bf8
+# %% ../../nbs/sampler/starts.ipynb #3bc5a3f5
 def race_rounds(chains: int, clusters: int) -> list[tuple[int, int]]:
     """How many starts run in each round, and for how many sweeps."""
     starts = max(20, 2 * chains)
@@ -89,9 +90,8 @@ def run_lap(
     if not sweeps:
         return chain, 0.0, np.ones((1, 1))
     belief, score = average_fit(data, draws.theta.at(slice(-10, None)))
-    for k, prior in enumerate(chain.priors):
-        score += data.outcome_model.log_prior(chain.theta, k, prior, 1.0)
-        score += log_ties(prior)
+    for k, prior in enumerate([] if data.structured else chain.priors):
+        score += log_rescaled(chain.theta.regression(k), prior, 1.0) + log_ties(prior)
     return chain, score, belief
 
 
@@ -120,9 +120,7 @@ def _twins(
     rng: np.random.Generator,
 ) -> list[Chain]:
     everyone = [(c, k) for c, _, _ in scouts for k in range(len(c.priors))]
-    tried = [
-        (c, k) for c, k in everyone if not c.theta.spread.size and _along(c, c, k) > 4
-    ]
+    tried = [(c, k) for c, k in everyone if not data.structured and _along(c, c, k) > 4]
     field = [
         Chain(mirrored(data, c.theta, k), c.priors, stream, c.v, tuned=1)
         for (c, k), stream in zip(tried, rng.spawn(len(tried)), strict=True)

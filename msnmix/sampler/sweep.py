@@ -20,7 +20,6 @@ from .gibbs.attendance import update_attendance
 from .gibbs.expansion import expand_skewness, expand_weights
 from .gibbs.membership import update_membership
 from .gibbs.monotone import stop_at_dropout
-from .gibbs.regression import regress
 from .gibbs.steps import gibbs_steps
 from .gibbs.truncated import draw_t
 from .gibbs.weights import draw_t_and_d
@@ -51,7 +50,7 @@ class SweepOptions:
 
 SAMPLERS = {"default": SweepOptions(), "gibbs": SweepOptions(*[False] * 5)}
 
-# %% ../../nbs/sampler/sweep.ipynb #2b1a9b47
+# %% ../../nbs/sampler/sweep.ipynb #4b4c4a66
 def list_steps(
     data: Data,
     priors: list[ClusterPrior],
@@ -64,21 +63,20 @@ def list_steps(
         instead[stop_at_dropout] = []
     if not plan.expansion:
         instead[expand_weights], instead[expand_skewness] = [], []
-    if plan.skewness_move and regress in steps:
+    if plan.skewness_move and not data.structured:
         walk = partial(move_skewness, shift=find_shift(data))
         instead.setdefault(expand_skewness, [expand_skewness]).append(walk)
-    if plan.newton and regress in steps and data.X.size:
+    if plan.newton and not data.structured and data.X.size:
         instead[draw_t] = [move_boundary, draw_t]
         instead[draw_t_and_d] = [draw_t_and_d, move_boundary, draw_t]
     if plan.newton:
         instead[update_membership] = [move_membership]
         instead[update_attendance] = [move_attendance, move_intercepts]
-    structured = regress not in steps
-    first = _marginal_moves(data, priors, plan, proposals or {}, structured)
+    first = _marginal_moves(data, priors, plan, proposals or {})
     if first and data.Q.size:
         instead[allocate] = [partial(allocate, intercepts=False), draw_intercepts]
     steps = [new for step in steps for new in instead.get(step, [step])]
-    if structured and "chart L" in (proposals or {}):
+    if data.structured and "chart L" in (proposals or {}):
         steps = [partial(_now_and_then, steps=steps)]
     if "trail" in (proposals or {}):
         steps.append(partial(survey.leave_trail, form=find_form(data, priors)))
@@ -90,11 +88,10 @@ def _marginal_moves(
     priors: list[ClusterPrior],
     plan: SweepOptions,
     proposals: dict[str, Floats],
-    structured: bool,
 ) -> list[Step]:
     """Those that integrate out everything latent."""
     moves: list[Step] = []
-    flips = structured and plan.skewness_move and priors[0].skewed
+    flips = data.structured and plan.skewness_move and priors[0].skewed
     if flips or "chart L" in proposals:
         target = find_target(data, priors)
         if (atlas := read_atlas(proposals, target.form.slot)) is not None:
@@ -117,7 +114,7 @@ def sweep(
     for step in steps:
         step(data, state, rng)
 
-# %% ../../nbs/sampler/sweep.ipynb #6ae813e9
+# %% ../../nbs/sampler/sweep.ipynb #9ca55b3f
 survey_trails, mirrored = survey.survey, skewness.mirrored
 
 
@@ -125,7 +122,5 @@ def new_trail(
     data: Data, priors: list[ClusterPrior], plan: SweepOptions, length: int
 ) -> dict[str, Floats]:
     """The proposals that make a chain keep a trail; none if the model is not to be charted."""
-    wanted = plan.hamiltonian and (
-        len(priors) > 1 or regress not in gibbs_steps(data, priors)
-    )
+    wanted = plan.hamiltonian and (len(priors) > 1 or data.structured)
     return survey.new_trail(data, priors, length) if wanted else {}

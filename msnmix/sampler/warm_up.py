@@ -17,7 +17,7 @@ from .chain import Chain
 from .starts import race_length
 from .sweep import SweepOptions, new_trail, survey_trails
 
-# %% ../../nbs/sampler/warm_up.ipynb #f7e3ff69
+# %% ../../nbs/sampler/warm_up.ipynb #7f0220d1
 def first_trail(
     data: Data, priors: list[ClusterPrior], plan: SweepOptions, warmup: int
 ) -> dict[str, Floats]:
@@ -26,7 +26,7 @@ def first_trail(
     trail = new_trail(data, priors, plan, min(5 * stage // 6, 600))
     if warmup < 300 or not trail:
         return {}
-    first = 0.4 if data.outcome_model.blank(data, 1)[1].size else 1.0
+    first = 0.4 if data.structured else 1.0
     return trail | {
         "surveys": race_length(len(priors))
         + np.floor(stage * np.array([first, 1 + first, 3]))

@@ -28,7 +28,7 @@ from .coefficients import update_coefficients
 from .effects import draw_effects
 from ..state import State
 
-# %% ../../../nbs/sampler/gibbs/covariances.ipynb #7206a625
+# %% ../../../nbs/sampler/gibbs/covariances.ipynb #b422d83b
 class Sums(NamedTuple):
     """What (1) needs."""
 
@@ -38,11 +38,6 @@ class Sums(NamedTuple):
     N: Floats  # (K,)
     psi: Floats  # (K, J) ψ₀
     H: Floats
-
-
-@kernel
-def _grams(rows: Floats, d: Floats, cell: Ints, cells: int) -> Floats:
-    return grams(rows, d, cell, cells)
 
 
 def _sums(data: Data, state: State, H: Floats, rng: np.random.Generator) -> Sums:
@@ -56,9 +51,7 @@ def _sums(data: Data, state: State, H: Floats, rng: np.random.Generator) -> Sums
             for x in (state.d * np.vecdot(errors, errors), data.seen)
         )
     cell, Sigma = data.cells(z, theta.Sigma)
-    S = _grams(
-        np.column_stack([np.ones(len(z)), state.t, u]), state.d, cell, len(Sigma)
-    )
+    S = grams(np.column_stack([np.ones(len(z)), state.t, u]), state.d, cell, len(Sigma))
     return Sums(S, np.bincount(cell, None, len(S)).astype(float), Q, N, theta.psi, H)
 
 

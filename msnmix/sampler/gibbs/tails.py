@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['update_tails']
 
-# %% ../../../nbs/sampler/gibbs/tails.ipynb #3ff284ac
+# %% ../../../nbs/sampler/gibbs/tails.ipynb #e6bd5a10
 import math
 
 import numpy as np
@@ -13,13 +13,14 @@ import numpy as np
 from ...base.array_types import Ints
 from ...base.compilation import kernel
 from ...model.observations import Data
+from ...model.planned_visits import log_rescaled, rescale
 from ...model.skew_normal import Projection
 from ...model.skew_t import log_skew_t
 from ...model.tail_prior import NU_LOW, log_tail_prior
 from ..random_walk import acceptance, adapt, proposal
 from ..state import State
 
-# %% ../../../nbs/sampler/gibbs/tails.ipynb #bc5c63b0
+# %% ../../../nbs/sampler/gibbs/tails.ipynb #0eb9abe6
 @kernel
 def _rescaled(own: Projection, seen: Ints, g: float) -> Projection:
     slant, distance, kappa, log_Omega = own
@@ -43,11 +44,11 @@ def _move_tails(data: Data, state: State, k: int, rng: np.random.Generator) -> N
     theta, prior, members = state.theta, state.priors[k], state.members(k)
     own, seen = Projection(*(part[members] for part in state.own)), data.seen[members]
 
-    J, free = max(theta.psi.shape[1], 1), not theta.spread.size  # else the scale stays
+    J, free = max(theta.psi.shape[1], 1), not data.structured  # else the scale stays
 
     def log_posterior(nu: float, g: float) -> float:
         target = _log_target(nu, g, own, seen, J, prior.nu_rate)
-        return target + data.outcome_model.log_prior(theta, k, prior, g)
+        return target + log_rescaled(theta.regression(k), prior, g) if free else target
 
     nu, g, S = float(theta.nu[k]), 1.0, proposal(state, "nu", k, [0.5, 0.05])
     height = log_posterior(nu, g)
@@ -61,7 +62,7 @@ def _move_tails(data: Data, state: State, k: int, rng: np.random.Generator) -> N
         adapt(S, noise, chance, state.tuned)
     if nu != theta.nu[k]:
         theta.nu[k] = nu
-        data.outcome_model.rescale(theta, k, g)
+        rescale(theta, k, g)
         for part, changed in zip(state.own, _rescaled(own, seen, g), strict=True):
             part[members] = changed
 

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['glide', 'move_everything']
 
-# %% ../../../nbs/sampler/moves/hamiltonian.ipynb #6f7bb4d2
+# %% ../../../nbs/sampler/moves/hamiltonian.ipynb #6912051e
 import math
 from typing import NamedTuple
 
@@ -13,7 +13,7 @@ import numpy as np
 
 from ...base.array_types import Floats, Ints
 from ...base.compilation import helper, kernel
-from ...base.linear_algebra import dot, log_det
+from ...base.linear_algebra import add_to, dot, log_det
 from ...model.observations import Data
 from .charts import Atlas, Place, locate
 from .landscape import Target, log_posterior, read_point, with_data
@@ -24,7 +24,7 @@ from msnmix.sampler.moves.unconstrained import (
 from ..random_walk import acceptance
 from ..state import State
 
-# %% ../../../nbs/sampler/moves/hamiltonian.ipynb #567a717e
+# %% ../../../nbs/sampler/moves/hamiltonian.ipynb #f0a16b1b
 @helper
 def _point(u: Floats, atlas: Atlas, c: int, order: Ints) -> Floats:
     """The coordinates at u on chart c, with the clusters in the chain's order."""
@@ -53,33 +53,32 @@ def glide(
     order: Ints,
     atlas: Atlas,
     target: Target,
-) -> tuple[Floats, float, float]:
-    """The end of a `path` (a, b, ε, N), its log posterior, and the other terms of (1)."""
+) -> tuple[Floats, float]:
+    """The end of a `path` (a, b, ε, N), and its log ratio (1)."""
     (a, b, epsilon, N), u, q = path, u.copy(), q.copy()
     gain = (dot(q, q) + log_det(atlas.L[b]) - log_det(atlas.L[a])) / 2
-    x, height = atlas.centre[a], -math.inf
-    for s in range(N + 1):  # the last round only measures the end
+    x, height, cos, sin = atlas.centre[a], 0.0, math.cos(epsilon), math.sin(epsilon)
+    for s in range(N + 1):
         for j in range(len(u)):
-            before = abs(u[j])
-            u[j] += epsilon * q[j] * (1.0 if 0 < s < N else 0.5)
-            if not max(before, abs(u[j])) < 30:
-                return x, -math.inf, 0.0
-        lam = 1.0 if a == b or s == N else (s + 0.5) / N
+            if s:
+                u[j], q[j] = cos * u[j] + sin * q[j], cos * q[j] - sin * u[j]
+            if not abs(u[j]) < 30:
+                return x, -math.inf
+        lam, kick = 1.0 if a == b else s / N, epsilon if 0 < s < N else epsilon / 2
+        add_to(q, kick, u)
         for c, share in ((a, 1 - lam), (b, lam)):
             if share:
                 x = _point(u, atlas, c, order)
                 height, slope = log_posterior(x, target)
                 if not math.isfinite(height):
-                    return x, -math.inf, 0.0
-                force = _gather(slope, atlas, order) @ atlas.L[c]
-                for j in range(len(q) if s < N else 0):
-                    q[j] += epsilon * share * force[j]
-    return x, height, gain - dot(q, q) / 2
+                    return x, -math.inf
+                add_to(q, kick * share, _gather(slope, atlas, order) @ atlas.L[c])
+        gain -= 0.0 if s else height
+    return x, gain + height - dot(q, q) / 2
 
-# %% ../../../nbs/sampler/moves/hamiltonian.ipynb #7e802a7a
+# %% ../../../nbs/sampler/moves/hamiltonian.ipynb #c49bd8a4
 class _Puck(NamedTuple):
     x: Floats
-    height: float
     place: Place
 
 
@@ -109,21 +108,21 @@ def _travel(
     """The puck after one proposal, and the chance that (1) alone gave it."""
     (a, b, _, _), (order, u, _) = path, start.place
     try:
-        x, height, rest = glide(
+        x, log_ratio = glide(
             u[a], rng.standard_normal(u.shape[1:]), path, order[a], atlas, target
         )
     except np.linalg.LinAlgError:
         return start, 0.0
-    if not abs(log_ratio := height - start.height + rest) < 100:
+    if not abs(log_ratio) < 100:
         return start, 0.0
-    end, power = _Puck(x, height, locate(x, atlas)), _SOFT if a == b else 1.0
+    end, power = _Puck(x, locate(x, atlas)), _SOFT if a == b else 1.0
     choices = _log_choice(end, power)[b] - _log_choice(start, power)[a]
     choices += math.log(atlas.weight[a] / atlas.weight[b])
     retraces = (end.place.order[b] == order[a]).all()
     accepted = retraces and rng.random() < acceptance(log_ratio + choices)
     return end if accepted else start, acceptance(log_ratio)
 
-# %% ../../../nbs/sampler/moves/hamiltonian.ipynb #a8b4ec84
+# %% ../../../nbs/sampler/moves/hamiltonian.ipynb #87621469
 _SOFT, _MOST_STEPS, _CROSSING_STEPS = 0.3, 24, 14
 
 
@@ -131,14 +130,15 @@ def _round(
     puck: _Puck, atlas: Atlas, target: Target, state: State, rng: np.random.Generator
 ) -> _Puck:
     epsilon, tries = state.proposals["chart steps"]
-    length, aim = (2.0, 0.85) if target.form.spread else (2.5, 0.75)
+    length, aim = (2.0, 0.9) if target.form.spread else (2.5, 0.75)
     a, jitter = _pick(_log_choice(puck, _SOFT), rng), rng.random(3).tolist()
     steps = min(math.ceil(length * (0.5 + jitter[0]) / epsilon[a]), _MOST_STEPS)
     path = a, a, epsilon[a] * math.exp(jitter[1] - 0.7), steps
     puck, chance = _travel(puck, path, atlas, target, rng)
     if state.tuned:
         tries[a] += 1
-        epsilon[a] *= math.exp((chance - aim) / tries[a] ** 0.6)
+        factor = math.exp((chance - aim) / tries[a] ** 0.6)
+        epsilon[a] = min(epsilon[a] * factor, 1.0)
     a, b = _pick(_log_choice(puck, 1.0), rng), _pick(np.log(atlas.weight), rng)
     if a == b:
         return puck
@@ -158,9 +158,10 @@ def move_everything(
     if any(len(prior.sd_scale) or prior.psi_df < math.inf for prior in priors):
         target = target._replace(constants=stack_priors(priors, data.own))
     x = pack(state.theta, np.array([prior.volume for prior in priors]), target.form)
-    start = puck = _Puck(x, log_posterior(x, target)[0], locate(x, atlas))
-    small = len(priors) * (len(data.Y) if data.timed else data.Y.size) < 2000
-    for _ in range(2 if small and not (target.form.spread and state.tuned) else 1):
+    start = puck = _Puck(x, locate(x, atlas))
+    for _ in range(
+        2 if len(priors) * data.Y.size < 2000 and not data.structured else 1
+    ):
         puck = _round(puck, atlas, target, state, rng)
     if puck is not start:
         state.theta, volume = read_point(puck.x, target)

@@ -38,7 +38,7 @@ from msnmix.sampler.moves.unconstrained import (
     zero_parameters,
 )
 
-# %% ../../../nbs/sampler/moves/landscape.ipynb #b1d28606
+# %% ../../../nbs/sampler/moves/landscape.ipynb #73b9343b
 class FreeTarget(NamedTuple):
     """All that the posterior density depends on."""
 
@@ -77,7 +77,7 @@ def with_data(target: Target, data: Data) -> Target:
 def find_target(data: Data, priors: list[ClusterPrior]) -> Target:
     """The posterior of these data."""
     form, constants = find_form(data, priors), stack_priors(priors, data.own)
-    if not form.spread:
+    if not data.structured:
         return FreeTarget(form, data.by_pattern, constants)
     empty = StructuredTarget(
         form, (), constants, np.arange(0), find_blueprint(data, priors)

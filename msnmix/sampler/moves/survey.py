@@ -143,7 +143,7 @@ def _find_modes(
     modes.sort(key=lambda mode: -mode.log_mass)
     return [m for m in modes[:MOST_CHARTS] if m.log_mass > modes[0].log_mass - 20]
 
-# %% ../../../nbs/sampler/moves/survey.ipynb #6c4da34f
+# %% ../../../nbs/sampler/moves/survey.ipynb #eed7dd09
 def _clear(stretches: list[_Stretch], named: bool) -> bool:
     beliefs = [stretch.belief for stretch in stretches]
     doubt = max(
@@ -165,7 +165,7 @@ def survey(
     target = find_target(data, priors)
     old, slot = read_atlas(proposals[0], target.form.slot), target.form.slot
     stretches = _stretches(data, target, proposals, named)
-    if old is None and not target.form.spread and _clear(stretches, named):
+    if old is None and not data.structured and _clear(stretches, named):
         return {}, [stretch.chain for stretch in stretches]
     modes = _find_modes(stretches, old, target, named)
     centre, L = np.array([m.centre for m in modes]), np.array([m.L for m in modes])
