@@ -115,11 +115,24 @@ website:
       - section: "Clinical trials"
         contents:
           - nbs/trials/missing_at_random.ipynb
+          - nbs/trials/arms.ipynb
           - nbs/trials/strategies.ipynb
+          - nbs/trials/baselines.ipynb
+          - nbs/trials/deltas.ipynb
           - nbs/trials/scenario.ipynb
+          - nbs/trials/conditional_means.ipynb
           - nbs/trials/completed.ipynb
-          - nbs/trials/analysis.ipynb
+          - nbs/trials/stacking.ipynb
+          - nbs/trials/covariates.ipynb
+          - nbs/trials/ancova.ipynb
           - nbs/trials/pooling.ipynb
+          - nbs/trials/reml.ipynb
+          - nbs/trials/plan.ipynb
+          - nbs/trials/replicates.ipynb
+          - nbs/trials/own_analysis.ipynb
+          - nbs/trials/wording.ipynb
+          - nbs/trials/analysis.ipynb
+          - nbs/trials/several_effects.ipynb
           - nbs/trials/tipping.ipynb
       - section: "The papers' studies"
         contents:
@@ -149,6 +162,7 @@ website:
           - nbs/base/limits.ipynb
           - nbs/base/array_types.ipynb
           - nbs/base/arguments.ipynb
+          - nbs/base/labels.ipynb
           - nbs/base/compilation.ipynb
           - nbs/base/linear_algebra.ipynb
           - nbs/base/normal_cdf.ipynb
@@ -165,6 +179,7 @@ website:
           - nbs/data/layout.ipynb
           - nbs/data/terms.ipynb
           - nbs/data/covariate_gaps.ipynb
+          - nbs/data/events.ipynb
           - nbs/data/study.ipynb
           - nbs/data/records.ipynb
           - nbs/data/timed_study.ipynb
@@ -183,7 +198,9 @@ website:
           - nbs/report/model_figures.ipynb
           - nbs/report/time_figures.ipynb
           - nbs/report/trial_figures.ipynb
+          - nbs/report/markup.ipynb
           - nbs/report/page.ipynb
+          - nbs/report/trial_page.ipynb
           - nbs/report/output_folder.ipynb
       - section: "Appendix: runner"
         contents:
@@ -208,4 +225,5 @@ website:
         contents:
           - nbs/cli/parser.ipynb
           - nbs/cli/commands.ipynb
+          - nbs/cli/trial_commands.ipynb
           - nbs/cli/entry_point.ipynb

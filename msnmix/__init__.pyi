@@ -26,6 +26,9 @@ from .report.trajectory_figure import plot_trajectories as plot_trajectories
 from .report.trial_figures import plot_forest as plot_forest
 from .report.trial_figures import plot_tipping as plot_tipping
 from .trials.analysis import trial_effect as trial_effect
+from .report.trial_page import trial_report as trial_report
+from .trials.deltas import delta_template as delta_template
+from .trials.several_effects import trial_test as trial_test
 from .trials.pooling import pool as pool
 from .trials.tipping import tipping_grid as tipping_grid
 from .trials.tipping import tipping_point as tipping_point

@@ -303,9 +303,9 @@ FAULTS: dict[str, list[Fault]] = {
         ),
         Fault(
             JACOBIAN,
-            "a turn that stretches",
+            "a turn that shrinks",
             "cos * q[j] - sin",
-            "1.02 * cos * q[j] - sin",
+            "0.98 * cos * q[j] - sin",
         ),
         Fault(JACOBIAN, "the choice of charts", "log_ratio + choices", "log_ratio"),
         Fault(

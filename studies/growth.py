@@ -51,7 +51,7 @@ def coverage(family: str, seed: int) -> pd.DataFrame:
 
 
 def one_population(seed: int) -> pd.DataFrame:
-    data, rows = cohort(300, np.random.default_rng(seed), **ONE), []
+    data, rows = cohort(600, np.random.default_rng(seed), **ONE), []
     short = {
         "chains": 2,
         "warmup": 400,

@@ -100,7 +100,9 @@ def worst_score(path: str, fault: Fault | None = None, runs: int = RUNS) -> floa
         ):
             continue  # the fault is in the other kind of model
         if not fault or worst <= LIMIT:
-            worst = max(worst, np.abs(_scores(name, functions, trial, runs)).max())
+            worst = max(
+                worst, np.abs(_scores(name, functions, trial, runs)).max(initial=0)
+            )
     return float(worst)
 
 

@@ -75,8 +75,6 @@ def test_forecasts_and_imputations_use_the_subjects_own(by_arm, trial, tmp_path)
         assert np.allclose(added, S[2, 3] / S[2, 2], atol=0.15)
     fit.report(tmp_path / "report.html")
     assert "ar1, by arm" in (tmp_path / "report.html").read_text("utf-8")
-    with pytest.raises(DataError, match="covariance_by"):
-        msnmix.trial_effect(fit, arm="arm", reference="placebo", strategy="J2R")
 
 
 @pytest.mark.parametrize("family", ["normal", "skew-t"])

@@ -30,7 +30,7 @@ from ..readers.formats import as_frame
 from ..runner.run import run_chains
 from ..runner.sampler_input import SamplerInput, choose_prior
 
-# %% ../../nbs/api/fit.ipynb #f326cb35
+# %% ../../nbs/api/fit.ipynb #ce929d60
 def fit(
     data: pd.DataFrame | str | os.PathLike[str] | Any,
     formula: str,
@@ -50,6 +50,7 @@ def fit(
     covariance: str = "us",
     equal_covariance: bool | str = False,
     covariance_by: str | None = None,
+    events: pd.DataFrame | str | os.PathLike[str] | Any = None,
     prior: Prior | Sequence[Prior] | str | None = None,
     missing_covariates: str = "refuse",
     chains: int = 4,
@@ -107,6 +108,10 @@ def fit(
         their Σ or D multiples of one, with one residual sd.
     covariance_by
         A column, such as the arm, whose levels each have their own Σ.
+    events
+        A frame or file of intercurrent events: the subject, the first affected visit,
+        ``strategy``, and optionally ``reason``. Under any strategy but MAR, the outcomes from
+        that visit on are left out of the fit. `trial_effect` and `Fit.impute` keep them.
     prior
         A `Prior` for all clusters, or a list with one for each. ``"independent"`` names
         defaults that do not tie the clusters together.

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Fit', 'load']
 
-# %% ../../nbs/api/fit_object.ipynb #8e8635df
+# %% ../../nbs/api/fit_object.ipynb #889b606a
 import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
@@ -32,12 +32,13 @@ from ..posterior.predictive_checks import labelled, predictive_check
 from ..posterior.record import Record
 from ..posterior.variables import to_parameters
 from ..report.printed import overview
-from ..trials.completed import completed_outcomes, stack
+from ..trials.completed import completed_outcomes
+from ..trials.stacking import stack
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-# %% ../../nbs/api/fit_object.ipynb #881b417e
+# %% ../../nbs/api/fit_object.ipynb #fd8ee220
 class Fit:
     """A fitted model, as `fit` and `load` return it."""
 
@@ -277,7 +278,7 @@ class Fit:
         rng: int | np.random.Generator | None = None,
         **assumptions: Any,
     ) -> pd.DataFrame:
-        """m completed data sets, stacked and numbered.
+        """m completed data sets, stacked and numbered, with every column of the data.
 
         `layout` is ``"stacked"``, ``"mice"`` (with the incomplete data first) or ``"sas"``.
         The `assumptions` are those of `trial_effect`: ``arm``, ``reference``, ``strategy``,
@@ -285,7 +286,7 @@ class Fit:
         everyone. With exact times, the rows without an outcome are imputed, under MAR only.
         """
         return stack(
-            self.study, completed_outcomes(self, m, rng, **assumptions), layout
+            self.study.whole, completed_outcomes(self, m, rng, **assumptions), layout
         )
 
     def to_datatree(self) -> xr.DataTree:
@@ -311,9 +312,12 @@ class Fit:
 
         return plot_trajectories(self, ax=ax, **options)
 
-    def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the fit to a netCDF file, with the columns of the data that it used."""
-        storage.save(self, path)
+    def save(self, path: str | os.PathLike[str], *, other_columns: bool = True) -> None:
+        """Write the fit to a netCDF file, with its data.
+
+        Without `other_columns`, the file holds only the columns that the model used.
+        """
+        storage.save(self, path, other_columns)
 
 
 def load(path: str | os.PathLike[str]) -> Fit:

@@ -15,10 +15,10 @@ from ..base.errors import suggestion
 from ..data.study import Study
 from ..runner.settings import Resources, Settings
 
-# %% ../../nbs/api/options.ipynb #924c76b4
+# %% ../../nbs/api/options.ipynb #eed60329
 _DESIGN = ["subject", "visit", "visits", "missing_covariates"]
 _DESIGN += ["membership", "shared", "missingness"]
-_DESIGN += ["time", "random", "common", "covariance_by"]
+_DESIGN += ["time", "random", "common", "covariance_by", "events"]
 
 
 def sort_options(
@@ -32,14 +32,17 @@ def sort_options(
     chosen = [{k: options[k] for k in group if k in options} for group in groups]
     return chosen[0], Settings(**chosen[1]), Resources(**chosen[2])
 
-# %% ../../nbs/api/options.ipynb #7e0efa26
+# %% ../../nbs/api/options.ipynb #99e6f768
 def spell_design(data: Any, formula: str, design: dict[str, Any], study: Study) -> str:
     """The opening of a call of `fit`, as far as it describes the data."""
     if design.get("visits") is not None:
         design = design | {"visits": study.table.visits.tolist()}
     shown = [
-        f"{k}={v!r}" for k, v in design.items() if v not in (None, "~ 1", "refuse")
+        f"{k}={v!r}"
+        for k, v in design.items()
+        if k != "events" and v not in (None, "~ 1", "refuse")
     ]
+    shown += ["events=events"] * (design.get("events") is not None)
     name = (
         repr(os.path.basename(data)) if isinstance(data, str | os.PathLike) else "data"
     )

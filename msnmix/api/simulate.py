@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['simulate']
 
-# %% ../../nbs/api/simulate.ipynb #ef1beb7d
+# %% ../../nbs/api/simulate.ipynb #d837f36a
 from collections.abc import Iterable
 from typing import Any
 
@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike
 
 from ..base.arguments import as_generator, check_covariance, positive, shaped
 from ..base.errors import DataError
+from ..base.labels import aligned
 from ..base.limits import check_count
 from ..data.formulas import sides
 from ..data.study import Study
@@ -25,10 +26,10 @@ from ..model.random_effects import draw_records
 from ..posterior.variables import dimensions, labels_of, to_parameters
 from ..readers.formats import as_frame
 
-# %% ../../nbs/api/simulate.ipynb #b9c0bf96
+# %% ../../nbs/api/simulate.ipynb #cc308dd6
 def _parameters(study: Study, K: int, given: dict[str, Any]) -> Parameters:
     labels, dims, values = (
-        labels_of(study) | {"cluster": [*range(K)]},
+        labels_of(study) | {"cluster": [*range(1, K + 1)]},
         dimensions(study),
         {},
     )
@@ -40,6 +41,7 @@ def _parameters(study: Study, K: int, given: dict[str, Any]) -> Parameters:
                 f"{name} is for a study {'without' if study.data.timed else 'with'} time=."
             )
         shape = tuple(len(labels[dim]) for dim in dims[name])
+        value = aligned(name, value, *(labels[dim] for dim in dims[name]))
         values[name] = shaped(name, value, shape, dims[name])
     scales = (
         ["residual_sd", *["D"] * bool(study.data.Z.size)]

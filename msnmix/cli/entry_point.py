@@ -15,17 +15,20 @@ from collections.abc import Sequence
 from ..base.errors import ConvergenceWarning, DataError, DataWarning
 from .parser import build_parser
 
-# %% ../../nbs/cli/entry_point.ipynb #d1a754f7
+# %% ../../nbs/cli/entry_point.ipynb #08075e79
 def _with_flags(text: str) -> str:
     """Advice that names Python's arguments, as it is typed here."""
     text = text.replace("draws=None", "no --draws").replace(
         "msnmix.select", "msnmix select"
     )
     model = "clusters|family|shared|membership|visits?|time|random|covariance"
+    model += "|covariance_by|method|analysis|responder|versus|m"
     names = rf"(?<=\s)(max_draws|draws|{model})=(\S?)"
     return re.sub(
         names,
-        lambda m: f"--{m[1].replace('_', '-')}{' ' * (m[2] not in ',.')}{m[2]}",
+        lambda m: (
+            f"{'-' * min(len(m[1]), 2)}{m[1].replace('_', '-')}{' ' * (m[2] not in ',.')}{m[2]}"
+        ),
         text,
     )
 

@@ -69,7 +69,21 @@ def _check_visit(study: Study, j: int, patterned: bool) -> None:
             "records are off schedule, give the planned visits with visits=."
         )
 
-# %% ../../nbs/data/identification.ipynb #e83a3216
+# %% ../../nbs/data/identification.ipynb #47fd734e
+def _redundant_by_design(study: Study, c: int, free: Bools, U: Floats) -> bool:
+    """Whether shared term c is what R would drop from a trend, or from one by arm."""
+    names, of_visit = study.terms["shared"].names, not np.ptp(U, axis=0).any()
+    crossed = np.array([":" in name for name in names])
+    timed = [
+        n
+        for n, x in study.table.covariates.items()
+        if x.level == "visit" and n in names[c]
+    ]
+    if of_visit and not study.X.names:
+        return True
+    return bool((crossed & free).any() and (of_visit or (crossed[c] and timed)))
+
+
 def _free_coefficients(study: Study) -> Bools:
     data, visits = study.data, study.table.visits
     parts = []
@@ -100,7 +114,7 @@ def _free_coefficients(study: Study) -> Bools:
             )
     for c in np.flatnonzero(~shared):
         name, U = study.terms["shared"].names[c], data.U[..., len(by_visit) + c]
-        if study.X.names or np.ptp(U, axis=0).any():
+        if not _redundant_by_design(study, int(c), shared, U):
             raise DataError(
                 f"The shared term {name!r} is collinear with the other terms. Those of the "
                 "main formula already have a coefficient for each visit. Remove one."

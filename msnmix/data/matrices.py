@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['study_from_arrays']
 
-# %% ../../nbs/data/matrices.ipynb #7086908d
+# %% ../../nbs/data/matrices.ipynb #2c6ab08a
 from collections.abc import Iterable
 from typing import Any
 
@@ -13,12 +13,13 @@ import numpy as np
 import pandas as pd
 
 from ..base.errors import DataError
+from ..base.labels import aligned
 from .columns import as_numbers
 from .formulas import quote
 from .layout import Covariate, from_wide
 from .study import Study, make_study
 
-# %% ../../nbs/data/matrices.ipynb #a7b4eaac
+# %% ../../nbs/data/matrices.ipynb #4ce17261
 _LETTERS = {"main": "X", "membership": "W", "shared": "shared", "missingness": "Q"}
 _LETTERS["common"] = "common"
 
@@ -60,6 +61,9 @@ def study_from_arrays(
     for role, matrix in matrices.items():
         if matrix is None:
             continue
+        labelled = all(isinstance(x, pd.Series | pd.DataFrame) for x in (Y, matrix))
+        if labelled and len(matrix) == n:  # else its shape is refused below
+            matrix = aligned(_LETTERS[role], matrix, Y.index, *matrix.axes[1:])
         frame, terms = _columns(matrix, _LETTERS[role], n, J), ["0"]
         each = len(frame) // n
         for name, column in frame.items():

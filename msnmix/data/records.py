@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['RecordTable', 'time_grid', 'from_records']
 
-# %% ../../nbs/data/records.ipynb #bacd2f69
+# %% ../../nbs/data/records.ipynb #a6490008
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -17,9 +17,16 @@ import pandas as pd
 from ..base.array_types import Bools, Floats, Ints
 from ..base.errors import DataError, warn
 from .columns import as_numbers, column
-from .layout import Cleaner, Covariate, Table, read_long
+from msnmix.data.layout import (
+    Cleaner,
+    Covariate,
+    Table,
+    partly_blank,
+    read_long,
+    unused,
+)
 
-# %% ../../nbs/data/records.ipynb #d536b912
+# %% ../../nbs/data/records.ipynb #3fa426de
 @dataclass(frozen=True)
 class RecordTable(Table):
     """A study as records. `Y` is (N, 1), and a covariate of level "both" has N values."""
@@ -55,14 +62,14 @@ class RecordTable(Table):
         }
 
     def subset(self, keep: Bools) -> "RecordTable":
-        rows, covariates = keep[self.owner], self._covariates_of(keep)
+        rows = keep[self.owner]
         owner = (np.cumsum(keep) - 1)[self.owner[rows]]
         part = replace(
             self,
             subjects=self.subjects[keep],
             Y=self.Y[rows],
-            covariates=covariates,
             owner=owner,
+            **self._columns_of(keep),
         )
         return replace(
             part, visits=time_grid(part.times[part.measured], self.visits.name)
@@ -98,7 +105,7 @@ def time_grid(times: Floats, name: str) -> pd.Index:
         np.concatenate([even[:1], _rounded(even)[1:-1], even[1:][-1:]]), name=name
     )
 
-# %% ../../nbs/data/records.ipynb #f6e3b280
+# %% ../../nbs/data/records.ipynb #c06d607d
 def _covariate(
     values: pd.Series, owner: Ints, measured: Bools, varies: bool
 ) -> Covariate:
@@ -134,15 +141,28 @@ def from_records(
         )
     if not (kept := times.notna().to_numpy()).all():
         warn(f"Left out {np.sum(~kept)} row(s) with neither a time nor an outcome.")
-    covariates = {time: Covariate(times[kept].reset_index(drop=True), "both")}
-    for name, clean in cleaners.items():
-        values, level = _covariate(
-            clean(column(frame, name), who), owner, measured, name in varying
-        )
-        covariates[name] = Covariate(
+
+    def placed(values: pd.Series, varies: bool) -> Covariate:
+        values, level = _covariate(values, owner, measured, varies)
+        return Covariate(
             values[kept].reset_index(drop=True) if level == "both" else values, level
         )
+
+    covariates = {time: placed(times, True)}
+    for name, clean in cleaners.items():
+        covariates[name] = placed(clean(column(frame, name), who), name in varying)
+    others = {
+        name: placed(values, partly_blank(values, owner, measured))
+        for name, values in unused(frame, [subject, time, *names, *cleaners]).items()
+    }
     grid = time_grid(times.to_numpy()[measured], time)
     return RecordTable(
-        subjects, grid, tuple(names), False, Y[kept], covariates, owner[kept]
+        subjects,
+        grid,
+        tuple(names),
+        False,
+        Y[kept],
+        covariates,
+        owner[kept],
+        others=others,
     )

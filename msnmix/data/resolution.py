@@ -5,18 +5,20 @@
 # %% auto #0
 __all__ = ['Wishes', 'listed', 'resolve']
 
-# %% ../../nbs/data/resolution.ipynb #e539267b
+# %% ../../nbs/data/resolution.ipynb #634e038d
 import functools
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from scipy.linalg import block_diag
 
 from ..base.arguments import as_covariance, positive, shaped
 from ..base.array_types import Floats
 from ..base.errors import DataError, suggestion
+from ..base.labels import aligned, is_labelled
 from .coordinates import Coordinates, TimedCoordinates
 from .study import Study
 from .user_prior import SPREAD_FIELDS, Prior, given, in_user_units, term_maps
@@ -80,15 +82,29 @@ def _with_forms(prior: ClusterPrior, wishes: dict[str, Any], Y: Floats) -> Clust
         prior = prior._replace(psi_df=2.0, psi_scale=math.pi**2 / 4)
     return prior
 
-# %% ../../nbs/data/resolution.ipynb #d0f2ce34
+# %% ../../nbs/data/resolution.ipynb #f82da7fb
 def _checked(name: str, value: Any, default: Any, study: Study) -> Any:
     """The user's value in the shape of its default."""
     label, shape = f"The prior's {name}", np.shape(default)
-    if isinstance(value, Mapping):
-        part = name.split("_")[0]
-        role = {"delta": "membership", "gamma": "missingness"}.get(part, part)
-        main = {"beta": study.X, "varying": study.terms["main"].select(study.varying)}
-        terms = (main | study.terms).get(role)
+    part = name.split("_")[0]
+    role = {"delta": "membership", "gamma": "missingness"}.get(part, part)
+    main = {"beta": study.X, "varying": study.terms["main"].select(study.varying)}
+    terms = (main | study.terms).get(role)
+    across = study.terms["random"].names if study.data.timed else study.table.visits
+    by_visit = (
+        part in ("beta", "varying") and not name.endswith("_cov") and len(shape) == 2
+    )
+    if isinstance(value, pd.Series | pd.DataFrame):
+        rows = across if terms is None or name == "beta_spread" else terms.names
+        axes = [rows, across if by_visit else rows][: len(shape)]
+        if (
+            terms is None
+            or not is_labelled(value)
+            or value.index[0] not in terms.names
+            or name.endswith("_cov")
+        ):
+            value = np.asarray(aligned(label, value, *axes))
+    if is_labelled(value):
         if terms is None or not name.endswith(("_mean", "_sd")):
             raise DataError(f"{label} cannot be given by term.")
         changes, value = value, np.array(default)
@@ -97,7 +113,9 @@ def _checked(name: str, value: Any, default: Any, study: Study) -> Any:
                 raise DataError(
                     f"{label} has no term {term!r}. {suggestion(term, terms.names)}"
                 )
-            value[terms.names.index(term)] = shaped(label, entry, shape[1:])
+            value[terms.names.index(term)] = shaped(
+                label, aligned(label, entry, across), shape[1:]
+            )
     if name.endswith("_cov") or name in ("Sigma_scale", "beta_spread", "D_scale"):
         return as_covariance(label, value, shape[0])
     value = shaped(label, value, shape)

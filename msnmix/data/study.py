@@ -6,7 +6,7 @@
 __all__ = ['visit_means', 'Study', 'cleaners_like', 'parse', 'make_study', 'restore_study', 'read_formulas', 'cleaners_for',
            'noting_dropped', 'build_study', 'with_values', 'build_like']
 
-# %% ../../nbs/data/study.ipynb #b9d0af0f
+# %% ../../nbs/data/study.ipynb #d1660025
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
@@ -17,9 +17,11 @@ import pandas as pd
 
 from ..base.array_types import Bools, Floats
 from ..base.errors import DataError, listing, position, suggestion, warn
+from ..base.labels import aligned, whole
 from ..base.limits import check_memory
 from .columns import as_before, as_covariate, column
 from .covariate_gaps import complete_table
+from .events import Events, off_treatment, read_events
 from .formulas import Formula, columns_in, quote, sides
 from msnmix.data.layout import (
     Cleaner,
@@ -35,7 +37,7 @@ from ..model.planned_visits import as_data
 from ..model.structured import Structured
 from ..readers.formats import as_frame
 
-# %% ../../nbs/data/study.ipynb #9cbaacbc
+# %% ../../nbs/data/study.ipynb #80c25e0d
 def visit_means(values: Floats) -> Floats:
     """The average over subjects of the values that are known."""
     known = ~np.isnan(values)
@@ -53,6 +55,8 @@ class Study:
     varying: Bools  # which main terms change within a subject
     dropped: tuple[Any, ...] = ()  # the subjects left out for a missing covariate
     levels: tuple[Any, ...] = ()  # of the strata, under `covariance_by`
+    events: Events | None = None
+    recorded: Floats | None = None  # (n, J) all outcomes, if the table leaves some out
 
     @cached_property
     def X(self) -> Terms:
@@ -105,6 +109,22 @@ class Study:
         """The names of the terms common to the clusters."""
         return self.terms["common"].names if "common" in self.terms else []
 
+    @cached_property
+    def whole(self) -> "Study":
+        """The study with any outcomes that its events withhold."""
+        if self.recorded is None:
+            return self
+        return replace(self, table=replace(self.table, Y=self.recorded), recorded=None)
+
+    def without(self, cells: Bools) -> "Study":
+        """The whole study less its outcomes in these (n, J) cells."""
+        Y = self.whole.table.Y
+        if np.isnan(Y[cells]).all():
+            return self.whole
+        return replace(
+            self, table=replace(self.table, Y=np.where(cells, np.nan, Y)), recorded=Y
+        )
+
     def like(self, table: Table) -> "Study":
         """The terms of another table, coded as here. Attendance is not modelled."""
         formulas = {
@@ -147,9 +167,7 @@ def _levels(table: Table, formulas: dict[str, Formula]) -> tuple[Any, ...]:
     found = pd.factorize(
         table.covariates[formulas["covariance_by"].columns[0]].values, sort=True
     )[1]
-    return tuple(
-        int(x) if isinstance(x, float) and x % 1 == 0 else x for x in found.tolist()
-    )
+    return tuple(map(whole, found.tolist()))
 
 
 def _assemble(
@@ -173,7 +191,7 @@ def _assemble(
     varying = changes if varying is None else varying
     return Study(table, left, formulas, terms, varying, levels=_levels(table, formulas))
 
-# %% ../../nbs/data/study.ipynb #a22f15cc
+# %% ../../nbs/data/study.ipynb #0cdeadfd
 def parse(rights: dict[str, str], known: Collection[str]) -> dict[str, Formula]:
     """The formula of each role. Common terms are coded as if they followed the others."""
     beside = " + ".join(
@@ -194,8 +212,10 @@ def make_study(
         if table.visits.name in formulas["main"].columns:
             raise DataError(
                 f"Column {table.visits.name!r} is the visit, and every term already has a "
-                "coefficient for each visit. Leave it out, or for a smooth trend use "
-                f"'~ 0' with shared='~ {table.visits.name}'. For a growth curve, give "
+                "coefficient for each visit. Leave it out. For one coefficient a "
+                "term, as in R's "
+                f"mmrm, use '~ 0' with shared='~ {formulas['main'].text}'. For a "
+                "growth curve, give "
                 "the column as time=."
             )
         category = any(f.is_category(table.visits.name) for f in formulas.values())
@@ -237,10 +257,29 @@ def cleaners_for(
     }
 
 
-def noting_dropped(study: Study, whole: Table) -> Study:
-    """The study, with a record of the subjects of `whole` that it lacks."""
-    dropped = whole.subjects[~whole.subjects.isin(study.table.subjects)]
+def noting_dropped(study: Study, full: Table) -> Study:
+    """The study, with a record of the subjects of `full` that it lacks."""
+    dropped = full.subjects[~full.subjects.isin(study.table.subjects)]
     return replace(study, dropped=tuple(dropped.tolist()))
+
+
+def _with_events(study: Study, given: Any) -> Study:
+    events = read_events(study.table, given, study.dropped)
+    if (bare := (events.visit >= 0) & (events.strategy < 0)).any():
+        raise DataError(
+            "The fit must know each event's strategy, to tell which outcomes to leave "
+            "out. Give "
+            "events a column 'strategy', with one for subject "
+            f"{listing(study.table.subjects[bare])}."
+        )
+    cells = off_treatment(events.visit, events.strategy, len(study.table.visits))
+    study = replace(study.without(cells), events=events)
+    if study.recorded is not None and "missingness" in study.formulas:
+        raise DataError(
+            "The missingness model would take the outcomes that events leave out for missed "
+            "visits. Use one or the other."
+        )
+    return study
 
 
 def build_study(
@@ -251,6 +290,7 @@ def build_study(
     visits: Iterable[object] | None = None,
     missing_covariates: str = "refuse",
     covariance_by: str | None = None,
+    events: Any = None,
     **others: str | None,
 ) -> Study:
     """The study that `fit`'s arguments describe, at planned visits."""
@@ -262,17 +302,18 @@ def build_study(
     table = layout(
         frame, left, subject, label, visits, cleaners_for(rights, frame, label)
     )
-    return noting_dropped(
-        make_study(table, left, rights, missing_covariates == "drop"), table
-    )
+    study = make_study(table, left, rights, missing_covariates == "drop")
+    study = noting_dropped(study, table)
+    return study if events is None else _with_events(study, events)
 
-# %% ../../nbs/data/study.ipynb #59c2b10d
+# %% ../../nbs/data/study.ipynb #e32ef790
 def with_values(study: Study, values: Mapping[str, Any]) -> Study:
     """The study with every subject's covariates set to these, or to a list by visit."""
     table, changed = study.table, {}
     known = [name for name in table.covariates if name != table.visits.name]
     for name, value in values.items():
         position(name, known, "The model has no covariate")
+        value = aligned(repr(name), value, table.visits)
         by_visit = np.ndim(value) > 0
         if by_visit and len(value) != len(table.visits):
             raise DataError(f"{name!r} needs one value, or one for each visit.")

@@ -204,8 +204,10 @@ def assemble_records(
         table, left, formulas, terms, np.zeros(len(terms["main"].names), bool)
     )
 
-# %% ../../nbs/data/timed_study.ipynb #40a98b8c
+# %% ../../nbs/data/timed_study.ipynb #0d92adad
 _NOT_WITH_TIME = {
+    "events": "An event names the first planned visit that it affects, and with time= there "
+    "are none. Leave out the later records yourself, or use visit=.",
     "visit": "Give either visit= for planned visits, or time= for exact times, not both.",
     "visits": "With time=, every record stays at its own time, so leave visits= out.",
     "missingness": "A missingness model says who misses a planned visit, and with time= there "

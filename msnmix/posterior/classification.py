@@ -6,11 +6,11 @@
 __all__ = ['membership_probabilities', 'draw_labels', 'entropy', 'mean_shares', 'classification', 'reference_cluster',
            'odds_ratios', 'profile', 'rearrange']
 
-# %% ../../nbs/posterior/classification.ipynb #3d4f3735
+# %% ../../nbs/posterior/classification.ipynb #7dba0aae
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
@@ -19,6 +19,7 @@ from scipy import special
 
 from ..base.array_types import Floats
 from ..base.errors import DataError, position
+from ..base.labels import is_labelled
 from ..base.limits import check_memory
 from ..data.study import Study
 from .criteria import each_draw
@@ -112,7 +113,7 @@ def profile(fit: FitLike) -> pd.DataFrame:
     frame = pd.DataFrame(rows, p.index, dtype=float).T
     return frame.fillna(0) @ p / (frame.notna() @ p).astype(float)
 
-# %% ../../nbs/posterior/classification.ipynb #30c6e6cc
+# %% ../../nbs/posterior/classification.ipynb #7c2a0e91
 def rearrange(
     fit: FitLike,
     names: Mapping[Any, Any] | Sequence[Any] | None,
@@ -124,8 +125,8 @@ def rearrange(
     find = partial(position, complaint="There is no cluster")
     places = [find(k, old) for k in (old if order is None else order)]
     former = [old[place] for place in places]
-    if isinstance(names, Mapping):
-        chosen = {find(k, old): name for k, name in names.items()}
+    if is_labelled(names):
+        chosen = {find(k, old): name for k, name in dict(cast(Any, names)).items()}
         names = [chosen.get(place, old[place]) for place in places]
     new = former if names is None else list(names)
     new = new if all(isinstance(name, int) for name in new) else list(map(str, new))

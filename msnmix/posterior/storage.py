@@ -5,14 +5,14 @@
 # %% auto #0
 __all__ = ['FORMAT_VERSION', 'atomically', 'plain', 'save', 'load']
 
-# %% ../../nbs/posterior/storage.ipynb #4c664a06
+# %% ../../nbs/posterior/storage.ipynb #ac6c2e28
 import hashlib
 import json
 import os
 import uuid
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
-from dataclasses import asdict
+from contextlib import contextmanager, suppress
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
@@ -21,6 +21,7 @@ import pandas as pd
 import xarray as xr
 
 from ..base.errors import DataError
+from ..data.events import Events, off_treatment
 from ..data.layout import Covariate, Table
 from ..data.records import RecordTable
 from ..data.study import Study, parse, restore_study
@@ -47,7 +48,7 @@ def atomically(path: str | os.PathLike[str]) -> Iterator[Path]:
     finally:
         temporary.unlink(missing_ok=True)
 
-# %% ../../nbs/posterior/storage.ipynb #a6758ffe
+# %% ../../nbs/posterior/storage.ipynb #6643688e
 FORMAT_VERSION = 3
 
 
@@ -73,7 +74,34 @@ def _checksum(stored: xr.Dataset) -> str:
     return digest.hexdigest()
 
 
-def save(fit: FitLike, path: str | os.PathLike[str]) -> None:
+def _describe_other(name: str, other: Covariate) -> dict[str, Any]:
+    values, about = other.values, {"name": name, "level": other.level}
+    if isinstance(values.dtype, pd.CategoricalDtype):
+        codes, distinct = values.cat.codes, values.cat.categories
+        about["ordered"] = values.cat.ordered
+    else:
+        codes, distinct = pd.factorize(values)
+    return about | {"type": str(values.dtype), "distinct": distinct, "codes": codes}
+
+
+def _restore_other(about: dict[str, Any]) -> Covariate:
+    distinct, values = pd.Series(about["distinct"], dtype=object), None
+    if about["type"] == "category":
+        values = pd.Categorical.from_codes(
+            about["codes"], about["distinct"], about["ordered"]
+        )
+    else:
+        with suppress(TypeError, ValueError):  # a type that JSON lacks stays as text
+            distinct = distinct.astype(about["type"])
+        values = distinct.array.take(np.array(about["codes"], int), allow_fill=True)
+    return Covariate(
+        pd.Series(values, name=about["name"], dtype=values.dtype), about["level"]
+    )
+
+
+def save(
+    fit: FitLike, path: str | os.PathLike[str], other_columns: bool = True
+) -> None:
     """Write a fit to one netCDF file."""
     study, table, posterior = fit.study, fit.study.table, fit.posterior
     stored = posterior.drop_vars(list(posterior.coords))
@@ -85,7 +113,7 @@ def save(fit: FitLike, path: str | os.PathLike[str]) -> None:
             ("record", 1.0 * table.owner),
         )
     else:
-        stored["outcome"] = ("subject", "visit"), table.Y
+        stored["outcome"] = ("subject", "visit"), study.whole.table.Y
     covariates = []
     for c, (name, (values, level)) in enumerate(table.covariates.items()):
         levels = values.cat.categories if values.dtype == "category" else None
@@ -98,6 +126,8 @@ def save(fit: FitLike, path: str | os.PathLike[str]) -> None:
         "outcomes": table.outcomes,
         "wide": table.wide,
         "covariates": covariates,
+        "others": [_describe_other(*x) for x in table.others.items() if other_columns],
+        "events": study.events and study.events._asdict(),
         "left": study.left,
         "formulas": {role: formula.text for role, formula in study.formulas.items()},
         "varying": study.varying,
@@ -110,7 +140,7 @@ def save(fit: FitLike, path: str | os.PathLike[str]) -> None:
     with atomically(path) as temporary:
         stored.to_netcdf(temporary, engine="scipy", format="NETCDF3_64BIT")
 
-# %% ../../nbs/posterior/storage.ipynb #0f452504
+# %% ../../nbs/posterior/storage.ipynb #1e9268ff
 _POOLED = (
     "Estimates use the first;",
     "Estimates pool all chains, whose numbers do not weigh the modes;",
@@ -128,16 +158,32 @@ def _study(stored: xr.Dataset, about: dict[str, Any]) -> Study:
     subjects, visits = (pd.Index(**about[name]) for name in ("subjects", "visits"))
     Y = stored["outcome"].to_numpy()
     outcomes, varying = tuple(about["outcomes"]), np.array(about["varying"], bool)
+    others = {x["name"]: _restore_other(x) for x in about.get("others", [])}
     if "owner" in stored:
         owner = stored["owner"].to_numpy().astype(np.int64)
         records = RecordTable(
-            subjects, visits, outcomes, False, Y[:, None], covariates, owner
+            subjects,
+            visits,
+            outcomes,
+            False,
+            Y[:, None],
+            covariates,
+            owner,
+            others=others,
         )
         return assemble_records(
             records, about["left"], parse(about["formulas"], covariates)
         )
-    table = Table(subjects, visits, outcomes, about["wide"], Y, covariates)
-    return restore_study(table, about["left"], about["formulas"], varying)
+    table = Table(
+        subjects, visits, outcomes, about["wide"], Y, covariates, others=others
+    )
+    study = restore_study(table, about["left"], about["formulas"], varying)
+    study = replace(study, dropped=tuple(about["record"].get("dropped", ())))
+    if not about.get("events"):
+        return study
+    events = Events(**{name: np.array(x) for name, x in about["events"].items()})
+    cells = off_treatment(events.visit, events.strategy, len(visits))
+    return replace(study.without(cells), events=events)
 
 
 def _read(path: Path) -> tuple[Study, xr.Dataset, Record]:

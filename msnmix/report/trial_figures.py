@@ -16,11 +16,18 @@ from matplotlib.axes import Axes
 from ..base.errors import DataError, position
 from .style import axes_or_new, legend, look, plain
 
-# %% ../../nbs/report/trial_figures.ipynb #52842b18
+# %% ../../nbs/report/trial_figures.ipynb #0da03d42
 def plot_forest(
-    effects: Mapping[str, pd.DataFrame], *, visit: Any = None, ax: Axes | None = None
+    effects: Mapping[str, pd.DataFrame],
+    *,
+    visit: Any = None,
+    margin: float = 0.0,
+    ax: Axes | None = None,
 ) -> Axes:
-    """Named results of `trial_effect` at one visit, by default the last, with intervals."""
+    """Named results of `trial_effect` at one visit, by default the last, with intervals.
+
+    The dashed line is at `margin`.
+    """
     if not isinstance(effects, Mapping) or not effects:
         raise DataError(
             "plot_forest takes a dict of results, such as {'MAR': a, 'J2R': b}."
@@ -37,7 +44,7 @@ def plot_forest(
         y = rows["row"] + 0.6 * (a - (len(arms) - 1) / 2) / len(arms)
         ax.hlines(y, rows["lower"], rows["upper"], color=look(a)["color"])
         ax.plot(rows["estimate"], y, linestyle="", label=f"Arm {plain(arm)}", **look(a))
-    ax.axvline(0, color="0.4", linestyle="--", linewidth=1)
+    ax.axvline(margin, color="0.4", linestyle="--", linewidth=1)
     ax.set_yticks(range(len(effects)), map(plain, effects))
     ax.set(ylim=(len(effects) - 0.5, -0.5), xlabel="difference from the reference arm")
     ax.set_title(f"Treatment effect at visit {plain(visit)}")
