@@ -11,6 +11,7 @@ website:
       - section: "Using msnmix"
         contents:
           - nbs/guide/tutorial.ipynb
+          - nbs/guide/trial_guide.ipynb
           - nbs/guide/periodontal.ipynb
           - nbs/guide/liver.ipynb
       - section: "Finding your way"

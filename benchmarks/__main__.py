@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from benchmarks import efficiency, growth, scaling
+from benchmarks import efficiency, growth, scaling, trials
 from benchmarks.common import simulation_1
 from msnmix.runner.workers import one_thread
 from studies.common import store
@@ -52,3 +52,4 @@ with one_thread():
         store(found := table(), f"speed_{table.__name__}")
         print(found.to_string(index=False), flush=True)
     growth.main()
+    trials.main()

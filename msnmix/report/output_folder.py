@@ -45,7 +45,7 @@ def check_destination(folder: Path, names: Iterable[str], overwrite: bool) -> No
     if not nearest.is_dir() or not os.access(nearest, os.W_OK):
         raise DataError(f"Cannot write into {str(nearest)!r}.")
 
-# %% ../../nbs/report/output_folder.ipynb #44094df3
+# %% ../../nbs/report/output_folder.ipynb #acd569a4
 _FIGURES = "trajectories missingness membership residuals predictive traces criteria"
 _PICTURES = [f"{name}.png" for name in _FIGURES.split()]
 FIT_FILES = ("summary.csv", "clusters.csv", "report.html", "fit.nc", *_PICTURES)
@@ -54,7 +54,7 @@ FIT_FILES = ("summary.csv", "clusters.csv", "report.html", "fit.nc", *_PICTURES)
 def write_fit(fit: FitLike, folder: Path) -> None:
     """Write those of `FIT_FILES` that apply into `folder`, and remove the others."""
     folder.mkdir(parents=True, exist_ok=True)
-    save(fit, folder / "fit.nc")
+    save(fit, folder / "fit.nc", other_columns=False)
     summary, pictures = fit.summary(), figures(fit)
     write_csv(summary.reset_index(), folder / "summary.csv")
     members = pd.concat(
