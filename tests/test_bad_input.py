@@ -50,6 +50,7 @@ def test_a_bad_cell(cohort, column, value, message):
         ),
         ({"membership": "~ age + I(age + 1)"}, "collinear.*in membership"),
         ({"formula": "y ~ I(0 * age + 3)"}, "is constant"),
+        ({"formula": "y ~ age + (month | id)"}, "not written with"),
         ({"formula": "y ~ month"}, "'month' is the visit"),
         ({"formula": "y ~ id"}, "collinear|too few"),
         ({"formula": "y ~ log(age - 30)"}, "not a finite number for subject s"),

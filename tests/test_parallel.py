@@ -86,6 +86,11 @@ def test_dask_with_a_worker_killed_part_way(cohort, serial, tmp_path):
 
         cohort.to_parquet(data := tmp_path / "data.parquet")
         line = f"{LINE} --clusters 2 --chains 3 --draws 150"
+        timed = {"visit": None, "time": "month", "clusters": 2, "warmup": 300}
+        far = quick(
+            cohort, "y ~ month", executor=client.get_executor(pure=False), **timed
+        )
+        assert far.posterior.equals(quick(cohort, "y ~ month", **timed).posterior)
         where = ["--dask", cluster.scheduler_address, "--out", str(tmp_path)]
         assert main(["fit", str(data), "y ~ sex", *line.split(), *where]) == 0
     assert msnmix.load(tmp_path / "fit.nc").posterior.equals(serial.posterior)

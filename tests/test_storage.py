@@ -89,6 +89,15 @@ def test_format_3_still_opens(kind):
     assert np.isclose(fit.waic().value, expected["waic"])
 
 
+def test_format_3_keeps_events_and_other_columns():
+    path = FORMAT_1.with_stem("format_3_events")
+    fit, expected = msnmix.load(path), json.loads(path.with_suffix(".json").read_text())
+    options = {"analysis": "~ site", "method": "conditional-mean"}
+    effects = msnmix.trial_effect(fit, arm="arm", reference="a", **options)
+    assert np.allclose(effects[["estimate", "se"]], expected, atol=1e-4)
+    assert "3 subjects; 3 later outcomes left out" in repr(fit)
+
+
 def test_a_checkpoint_of_version_3_resumes(tmp_path):
     """It was stopped after 20 draws of a growth mixture."""
     path = CHECKPOINT_1.with_stem("checkpoint_3")

@@ -119,6 +119,33 @@ def test_a_column_made_from_the_arm_jumps_with_it(data):
     assert same(made, spelled, 1e-6)
 
 
+def test_a_precomputed_interaction_is_pointed_out(data):
+    made = data.eval("product = (arm == 'high') * (base - 20)")
+    with pytest.warns(DataWarning, match="'product' has one value throughout arm low"):
+        msnmix.trial_effect(quick(made, "y ~ arm + base + product", **NORMAL), **FEW)
+
+
+def test_a_baseline_crossed_with_the_visit_is_adjusted_for(data, fit):
+    crossed = quick(data, "y ~ arm", shared="~ base:C(month)", **NORMAL)
+    assert same(
+        msnmix.trial_effect(crossed, **EXACT), msnmix.trial_effect(fit, **EXACT), 1e-4
+    )
+
+
+def test_events_that_would_change_the_analysis_unnoticed(
+    events, fit, stopped, tmp_path
+):
+    with pytest.raises(DataError, match="'stratgy'"):
+        imputed(fit, events=events.rename(columns={"strategy": "stratgy"}), **ARMS)
+    with pytest.warns(DataWarning, match="now none for subject 5\\.$"):
+        imputed(stopped, events=events.query("id != 5"), **ARMS)
+    with pytest.warns(DataWarning, match="CIR applies to nobody"):
+        msnmix.trial_report(stopped, tmp_path / "r.html", strategy="CIR", **FEW)
+    assert "J2R for events, else CIR: at visit 3" in (tmp_path / "r.html").read_text(
+        "utf-8"
+    )
+
+
 def test_a_slope_model(data):
     with pytest.warns(DataWarning, match="'month' adds nothing"):
         fit = quick(data, "y ~ base", shared="~ month*arm", **NORMAL)
@@ -159,6 +186,8 @@ def test_labelled_input_is_matched_by_label(data, fit):
         imputed(fit, delta=pd.Series({"low": 0, "high": 2}), **ARMS),
         imputed(fit, delta={"high": 2}, **ARMS),
     )
+    with pytest.raises(DataError, match="no arm with 2"):
+        imputed(fit, delta={"high": 1, 2: 1}, **ARMS)
     backwards = data.groupby("id")["base"].first()[::-1]
     assert np.array_equal(
         *(imputed(fit, strategy="RTB", baseline=b) for b in (backwards, "base"))
@@ -308,8 +337,26 @@ def test_responders(fit):
         found["estimate"][2],
         msnmix.trial_effect(fit, analysis=proportions, **FEW)["estimate"].item(),
     )
-    tip = msnmix.tipping_point(fit, responder="<= 17", alpha=1e-9, **FEW)
-    assert np.isnan(tip["delta"][1]) or tip["delta"][1] > 0
+    options = FEW | {"responder": "<= 17"}
+    tip = msnmix.tipping_point(
+        fit, alpha=(alpha := 3 * found["p"][5]), analysis="~ 1", **options
+    )["delta"][1]
+    near = [
+        msnmix.trial_effect(fit, delta={"low": tip + step}, analysis="~ 1", **options)[
+            "p"
+        ][5]
+        for step in (-1e-6, 1e-6)
+    ]
+    assert near[0] <= alpha <= near[1]
+
+
+@pytest.mark.parametrize("responder", ["<= 1000", "> 1000"])
+def test_if_all_or_none_respond_there_is_no_test(fit, responder):
+    with pytest.warns(DataWarning, match="Nothing varies at visit 1, 2, 3"):
+        found = msnmix.trial_effect(fit, responder=responder, **FEW)
+    assert found["p"].isna().all() and not found["estimate"].any()
+    with pytest.raises(DataError, match="Too little varies"):
+        msnmix.trial_test(fit, over="arms", responder=responder, **FEW)
 
 
 def test_rows_of_a_function_are_matched_by_name(fit):

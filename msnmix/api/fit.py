@@ -30,7 +30,7 @@ from ..readers.formats import as_frame
 from ..runner.run import run_chains
 from ..runner.sampler_input import SamplerInput, choose_prior
 
-# %% ../../nbs/api/fit.ipynb #ce929d60
+# %% ../../nbs/api/fit.ipynb #e5123010
 def fit(
     data: pd.DataFrame | str | os.PathLike[str] | Any,
     formula: str,
@@ -112,6 +112,7 @@ def fit(
         A frame or file of intercurrent events: the subject, the first affected visit,
         ``strategy``, and optionally ``reason``. Under any strategy but MAR, the outcomes from
         that visit on are left out of the fit. `trial_effect` and `Fit.impute` keep them.
+        The first two have the data's names, or ``subject`` and ``visit`` if there are none.
     prior
         A `Prior` for all clusters, or a list with one for each. ``"independent"`` names
         defaults that do not tie the clusters together.

@@ -15,7 +15,7 @@ import pandas as pd
 from .array_types import Ints
 from .errors import DataError, listing
 
-# %% ../../nbs/base/labels.ipynb #3eabc8f9
+# %% ../../nbs/base/labels.ipynb #8c34ee14
 def whole(label: Any) -> Any:
     """4 for 4.0, and any other label as it is."""
     return int(label) if isinstance(label, float) and label % 1 == 0 else label
@@ -31,8 +31,11 @@ def places(wanted: Iterable[Any], known: Iterable[Any]) -> Ints:
 
 
 def made_up(index: pd.Index) -> bool:
-    """Whether an index only counts from zero."""
-    return isinstance(index, pd.RangeIndex) and index.equals(pd.RangeIndex(len(index)))
+    """Whether an index has no name, and only counts from zero."""
+    counts = isinstance(index, pd.RangeIndex) and index.equals(
+        pd.RangeIndex(len(index))
+    )
+    return counts and index.name is None
 
 
 def is_labelled(value: Any) -> bool:
@@ -43,12 +46,17 @@ def is_labelled(value: Any) -> bool:
 
 
 def _order(name: str, index: pd.Index, labels: pd.Index) -> Ints | slice:
-    if made_up(index) or index.equals(labels):
+    found, count = places(labels, index), list(range(len(index)))
+    if index.equals(labels) or found.tolist() == count:
         return slice(None)
-    found = places(labels, index)
-    if sorted(found) == list(range(len(index))):
+    if sorted(found) == count and made_up(index):
+        raise DataError(
+            f"The index of {name} is 0, 1, 2, ..., which may be labels or only the order. Give "
+            "the index a name to match by label, or give an array to go by order."
+        )
+    if sorted(found) == count:
         return found
-    if made_up(labels):
+    if made_up(index) or made_up(labels):
         return slice(None)
     raise DataError(
         f"{name} is labelled {listing(map(repr, index))}, but must have each of "

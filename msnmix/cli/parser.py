@@ -153,7 +153,7 @@ def _add_model(parser: Any, grid: bool) -> None:
     if not grid:
         add("--checkpoint", "save progress here, and resume from it", "FILE")
 
-# %% ../../nbs/cli/parser.ipynb #7a5dcbd1
+# %% ../../nbs/cli/parser.ipynb #0457529a
 def _add_assumptions(parser: Any, trial: bool) -> None:
     add, names = (
         _adder(parser, "imputation"),
@@ -179,7 +179,7 @@ def _add_assumptions(parser: Any, trial: bool) -> None:
     )
     add("--delta-table", "the subject, the visit and 'delta'", "FILE")
     add(
-        "-m --imputations",
+        "-m --m --imputations",
         f"(default: {1000 if trial else 20})",
         "N",
         type=int,

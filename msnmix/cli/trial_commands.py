@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Options', 'take', 'events_table', 'run_trial', 'run_impute']
 
-# %% ../../nbs/cli/trial_commands.ipynb #ef5156df
+# %% ../../nbs/cli/trial_commands.ipynb #b2e02af0
 import runpy
 import textwrap
 from collections.abc import Callable
@@ -31,8 +31,9 @@ from ..trials.plan import make_plan
 from ..trials.scenario import make_scenario, only_at_random
 from ..trials.several_effects import check_joint
 from ..trials.tipping import warn_if_never_significant
+from ..trials.wording import assumption_words
 
-# %% ../../nbs/cli/trial_commands.ipynb #1d8772cd
+# %% ../../nbs/cli/trial_commands.ipynb #dc4a8b86
 Options = dict[str, Any]
 
 
@@ -50,7 +51,7 @@ def events_table(options: Options) -> pd.DataFrame:
         )
     names = options.get("subject", "subject"), options.get("visit", "visit")
     table = table.rename(
-        columns=lambda c: "strategy" if c.casefold() == "strategy" else c
+        columns=lambda c: "strategy" if c.strip().casefold() == "strategy" else c
     )
     return table.rename(
         columns={
@@ -133,7 +134,7 @@ def _fits(
         fits[name] = made[key]
     return fits
 
-# %% ../../nbs/cli/trial_commands.ipynb #679e629f
+# %% ../../nbs/cli/trial_commands.ipynb #28570b17
 _TABLES = ("effects", "means", "tipping", "joint")
 _FILES = (*(f"{name}.csv" for name in _TABLES), "forest.png", "trial_report.html")
 
@@ -202,10 +203,11 @@ def run_impute(out: Path, overwrite: bool, options: Options) -> str:
     further, strategy = take(options, "layout", "m"), options.pop("strategy", "MAR")
     study, settings, assumed = _assumptions(options)
     assumed["strategy"] = strategy
+    said = "the rows without an outcome are missing at random."
     if not (study.data.timed and only_at_random(assumed)):
-        make_scenario(study, settings.clusters, **assumed)
+        said = assumption_words(make_scenario(study, settings.clusters, **assumed))
     result = _fits(options, study, settings, {strategy: assumed})[strategy]
     table = result.impute(rng=result.record.settings["rng"], **further, **assumed)
     out.parent.mkdir(parents=True, exist_ok=True)
     write_csv(table, out)
-    return f"{result}\n\nWrote {out}"
+    return f"{result}\n\n{textwrap.fill(f'Assumptions: {said}', 88)}\n\nWrote {out}"

@@ -6,8 +6,9 @@
 __all__ = ['STRATEGIES', 'strategy_code', 'subject_rows', 'visit_columns', 'keyed', 'once_each', 'Events', 'read_events',
            'off_treatment']
 
-# %% ../../nbs/data/events.ipynb #2b31cca4
+# %% ../../nbs/data/events.ipynb #9996e152
 from collections.abc import Collection, Iterable, Mapping
+from difflib import get_close_matches
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -84,7 +85,7 @@ def once_each(subjects: Iterable[Any], rows: Ints, name: str) -> None:
             "that counts."
         )
 
-# %% ../../nbs/data/events.ipynb #4fa9aa81
+# %% ../../nbs/data/events.ipynb #693119b1
 class Events(NamedTuple):
     """An entry for each subject."""
 
@@ -103,7 +104,13 @@ def read_events(table: Table, given: Any, dropped: Collection[Any] = ()) -> Even
         frame, subjects, visits = keyed(table, given, "events")
     rows, n = subject_rows(table, subjects, "events", dropped), len(table.subjects)
     once_each(subjects, rows, "events")
-    extra = {str(name).casefold(): values for name, values in frame.items()}
+    extra = {str(name).strip().casefold(): values for name, values in frame.items()}
+    for near in (
+        [] if "strategy" in extra else get_close_matches("strategy", extra, cutoff=0.75)
+    ):
+        raise DataError(
+            f"events has a column {near!r}. If it holds the strategy, name it 'strategy'."
+        )
     visit, strategy = np.full((2, n + 1), -1)  # the last entry takes the dropped
     reason, dated = np.full(n + 1, "", dtype=object), visits.notna().to_numpy()
     visit[rows[dated]] = visit_columns(table, visits[dated])

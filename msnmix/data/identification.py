@@ -69,7 +69,7 @@ def _check_visit(study: Study, j: int, patterned: bool) -> None:
             "records are off schedule, give the planned visits with visits=."
         )
 
-# %% ../../nbs/data/identification.ipynb #47fd734e
+# %% ../../nbs/data/identification.ipynb #aef9c590
 def _redundant_by_design(study: Study, c: int, free: Bools, U: Floats) -> bool:
     """Whether shared term c is what R would drop from a trend, or from one by arm."""
     names, of_visit = study.terms["shared"].names, not np.ptp(U, axis=0).any()
@@ -120,7 +120,8 @@ def _free_coefficients(study: Study) -> Bools:
                 "main formula already have a coefficient for each visit. Remove one."
             )
         warn(
-            f"The shared term {name!r} adds nothing at these visits, and is fixed at 0."
+            f"The shared term {name!r} adds nothing at these visits, and is fixed at 0. "
+            "The other terms already give the same means, so the model is unchanged."
         )
     return free
 

@@ -6,7 +6,8 @@
 __all__ = ['visit_means', 'Study', 'cleaners_like', 'parse', 'make_study', 'restore_study', 'read_formulas', 'cleaners_for',
            'noting_dropped', 'build_study', 'with_values', 'build_like']
 
-# %% ../../nbs/data/study.ipynb #d1660025
+# %% ../../nbs/data/study.ipynb #cad20a2d
+import re
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
@@ -191,7 +192,7 @@ def _assemble(
     varying = changes if varying is None else varying
     return Study(table, left, formulas, terms, varying, levels=_levels(table, formulas))
 
-# %% ../../nbs/data/study.ipynb #0cdeadfd
+# %% ../../nbs/data/study.ipynb #2706257a
 def parse(rights: dict[str, str], known: Collection[str]) -> dict[str, Formula]:
     """The formula of each role. Common terms are coded as if they followed the others."""
     beside = " + ".join(
@@ -238,6 +239,12 @@ def read_formulas(
         hint = suggestion(missing_covariates, ["refuse", "drop"])
         raise DataError(f"missing_covariates cannot be {missing_covariates!r}. {hint}")
     left, right = sides(formula, "The formula", outcome=True)
+    plain = [x for x in (right, str(others.get("random"))) if not re.search(r"\w\(", x)]
+    if any("|" in re.sub(r"`[^`]*`|'[^']*'", "", x) for x in plain):
+        raise DataError(
+            "Random effects are not written with |. For (age | id), give time='age', "
+            "random='~ age' and subject='id'."
+        )
     rights = {"main": right, "membership": "1"}
     return left, rights | {
         role: sides(f, role)[1] for role, f in others.items() if f is not None

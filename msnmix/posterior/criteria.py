@@ -100,7 +100,7 @@ def dic(log_likelihoods: Iterable[Floats], subjects: pd.Index) -> Criterion:
     fit, mean, _ = _accumulate(log_likelihoods)
     return _criterion("DIC", fit, 2 * (fit - mean), subjects)
 
-# %% ../../nbs/posterior/criteria.ipynb #af603646
+# %% ../../nbs/posterior/criteria.ipynb #5953a77d
 def _smoothed(ell: Floats) -> tuple[float, float]:
     """One subject's leave-one-out log density and Pareto k."""
     from arviz_stats.base import array_stats
@@ -108,7 +108,10 @@ def _smoothed(ell: Floats) -> tuple[float, float]:
     if np.ptp(ell) < 1e-9:  # a subject with no data
         return float(ell.mean()), 0.0
     try:
-        log_weight, k = array_stats.psislw(ell)
+        with np.errstate(
+            divide="ignore", invalid="ignore"
+        ):  # repeated draws in the tail
+            log_weight, k = array_stats.psislw(ell)
     except ValueError:  # too few distinct draws to fit a tail
         log_weight, k = special.log_softmax(-ell), np.inf
     return special.logsumexp(log_weight + ell), k

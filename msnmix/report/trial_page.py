@@ -27,7 +27,7 @@ from ..trials.plan import Plan
 from ..trials.several_effects import joint_tests
 from ..trials.tipping import effect_functions, grid_of, tipping_points
 
-# %% ../../nbs/report/trial_page.ipynb #2d108559
+# %% ../../nbs/report/trial_page.ipynb #25d9c569
 class Findings(NamedTuple):
     """All that one strategy gives."""
 
@@ -37,6 +37,21 @@ class Findings(NamedTuple):
     alpha: float
     tables: dict[str, pd.DataFrame]  # effects, and maybe means, tipping, grid and joint
     notes: list[str]
+
+    @property
+    def own_strategies(self) -> str:
+        """Those that the events name, which stand over the analysis's."""
+        named = self.trial.plan.scenario.named.strategy
+        return ", ".join(STRATEGIES[code] for code in np.unique(named[named >= 0]))
+
+
+def _labelled(found: dict[str, Findings]) -> dict[str, Findings]:
+    return {
+        name
+        if x.own_strategies in ("", name)
+        else f"{x.own_strategies} for events, else {name}": x
+        for name, x in found.items()
+    }
 
 
 def find_all(
@@ -78,6 +93,8 @@ def joined(found: dict[str, Findings], name: str) -> pd.DataFrame:
     first = next(iter(parts.values()))
     plain = first.index.equals(pd.RangeIndex(len(first)))
     parts = {key: part.reset_index(drop=plain) for key, part in parts.items()}
+    if own := next(iter(found.values())).own_strategies:
+        parts = {key: part.assign(events=own) for key, part in parts.items()}
     return (
         pd.concat(parts, names=["strategy"])
         .reset_index("strategy", allow_duplicates=True)
@@ -128,9 +145,9 @@ def reasons(plan: Plan) -> pd.DataFrame:
     )[scenario.after.any(axis=1)]
     return people.value_counts().unstack(fill_value=0).reset_index()
 
-# %% ../../nbs/report/trial_page.ipynb #83ff3cf6
+# %% ../../nbs/report/trial_page.ipynb #6b57afc1
 def _conclusions(found: dict[str, Findings]) -> Iterator[str]:
-    for name, each in found.items():
+    for name, each in _labelled(found).items():
         plan, effects = each.trial.plan, each.tables["effects"]
         for c, tip in enumerate(
             each.tables.get("tipping", pd.DataFrame()).itertuples()
@@ -147,7 +164,7 @@ def _conclusions(found: dict[str, Findings]) -> Iterator[str]:
                     else f"That is not significant at {each.alpha:g}."
                 )
             yield (
-                f"{name}: at visit {tip.visit}, {tip.arm} minus "
+                f"{name}: at visit {tip.visit}, arm {tip.arm} minus arm "
                 f"{plan.arms.levels[plan.versus[plan.compared[c]]]} is "
                 f"{row['estimate']:.3g} ({100 * plan.inference.level:g}% interval "
                 f"{row['lower']:.3g} to "
@@ -208,7 +225,7 @@ def forest(found: dict[str, Findings]) -> bytes | None:
     """The forest plot, if the effects are those of arms at visits."""
     effects = {
         name: each.tables["effects"]
-        for name, each in found.items()
+        for name, each in _labelled(found).items()
         if "means" in each.tables
     }
     margin = next(iter(found.values())).trial.plan.inference.margin
@@ -251,7 +268,7 @@ def _body(found: dict[str, Findings]) -> Iterator[str]:
             "A delta is added to imputed values from the event on. It is blank where "
             "the effect was not significant to begin with.",
         )
-        for name, each in found.items():
+        for name, each in _labelled(found).items():
             for arm in each.tables["tipping"]["arm"]:
                 picture = render(
                     partial(plot_tipping, arm=arm, alpha=each.alpha),

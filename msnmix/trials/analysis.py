@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Trial', 'prepare_trial', 'trial_effect']
 
-# %% ../../nbs/trials/analysis.ipynb #9a2f1a2e
+# %% ../../nbs/trials/analysis.ipynb #08b926f1
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 
 from ..base.array_types import Floats
-from ..base.errors import warn
+from ..base.errors import listing, warn
 from ..posterior.record import FitLike
 from .ancova import Ancova
 from .own_analysis import own_effects
@@ -29,7 +29,7 @@ from msnmix.trials.replicates import (
 )
 from .wording import inference_words, stated
 
-# %% ../../nbs/trials/analysis.ipynb #4082e8f9
+# %% ../../nbs/trials/analysis.ipynb #f0602356
 @dataclass(frozen=True)
 class Trial:
     """A plan, ready to be carried out."""
@@ -69,14 +69,12 @@ class Trial:
             table.insert(
                 1, "versus", levels[plan.versus[plan.compared]].repeat(len(at))
             )
-        table = table.join(
-            plan.inference.table(combine(plan, self.means(at).times(by_arm))[0])
-        )
-        if (flat := ~(table["se"] > 1e-12 * table["se"].max())).any():
+        found = self.means(at)
+        table = table.join(plan.inference.table(combine(plan, found.times(by_arm))[0]))
+        if (flat := ~(table["se"] > 1e-12 * np.abs(found.Q).max())).any():
             table.loc[flat, "p"] = np.nan
-            warn(
-                f"Nothing varies at visit {table['visit'][flat].iloc[0]}, so there is no test."
-            )
+            visits = table["visit"][flat].unique()
+            warn(f"Nothing varies at visit {listing(visits, 12)}, so there is no test.")
         return stated(table, plan, words, means)
 
 
@@ -146,7 +144,8 @@ def trial_effect(
         The ANCOVA's covariates beside the arm, such as ``"~ base + site"``. By default, the
         fit's terms that are constant within a subject. Or a function from one completed frame
         to a frame with ``estimate``, ``se`` and maybe ``df``, a row for each quantity. Either
-        may use columns that the fit did not.
+        may use columns that the fit did not. The frame is laid out as `Fit.impute` gives it:
+        long or wide like the data, with a transformed outcome under a name like ``log(y)``.
     method
         ``"bayes"`` for multiple imputation; ``"conditional-mean"`` for REML and the jackknife,
         with no randomness; or ``"model"`` for the fitted model's own effect.

@@ -21,7 +21,7 @@ from ..data.study import Study
 from .arms import Arms
 from .covariates import Adjustment, design, find_adjustment
 
-# %% ../../nbs/trials/ancova.ipynb #88aa715c
+# %% ../../nbs/trials/ancova.ipynb #89215492
 class _Visit(NamedTuple):
     basis: Floats  # (n, terms) B
     rows: Floats  # (arms, n, terms)
@@ -55,6 +55,7 @@ def _means(
             visit.rows.mean(axis=1),
             np.ascontiguousarray(y[..., j]),
         )
+        own = own - (level := own[:, :1])  # so that a constant leaves no rounding error
         c, b = own @ B, B[left_out] * out[:, None]
         e[j] = own - c @ B.T
         c -= (
@@ -64,14 +65,14 @@ def _means(
             ]
         )
         hers = (g[:, None] - visit.rows[:, left_out]) * out[:, None] / (n - 1)
-        means.append(np.vecdot(g[:, None] + hers, c).T)
+        means.append(np.vecdot(g[:, None] + hers, c).T + level)
         w.append(B @ g.T)
         e[j] /= np.sqrt(visit.df)
     each = np.moveaxis(e, 2, 0) @ e.T  # (n, visits, visits)
     each = n * each if sandwich else np.broadcast_to(each.sum(axis=0), each.shape)
     return np.stack(means, axis=1), np.einsum("jia,hib,ijh->jahb", w, w, each)
 
-# %% ../../nbs/trials/ancova.ipynb #5a23949f
+# %% ../../nbs/trials/ancova.ipynb #b3fc336c
 _SIDES = {"<=": operator.le, "<": operator.lt, ">=": operator.ge, ">": operator.gt}
 
 
@@ -147,7 +148,7 @@ def plan_ancova(
     position(weights, ["counterfactual", "equal"], "There are no weights")
     _responding(responder)
     adjustment, visits = find_adjustment(study, arms, analysis), {}
-    baselines = arms.alike * (analysis is None and not of_means)
+    baselines = arms.alike * (not of_means)
     varies = any(c.level != "subject" for c in adjustment.table.covariates.values())
     for j in range(arms.alike, len(study.table.visits)):
         if varies or j == arms.alike:

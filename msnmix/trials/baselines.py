@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['baselines']
 
-# %% ../../nbs/trials/baselines.ipynb #c07c8ab0
+# %% ../../nbs/trials/baselines.ipynb #7225490b
 import re
 from typing import Any
 
@@ -15,7 +15,7 @@ import pandas as pd
 from ..base.arguments import shaped
 from ..base.array_types import Bools, Floats
 from ..base.errors import DataError, listing, position, warn
-from ..base.labels import is_labelled
+from ..base.labels import aligned, is_labelled
 from ..data.events import once_each, subject_rows
 from ..data.formulas import Formula, columns_in, quote
 from ..data.study import Study
@@ -76,7 +76,7 @@ def _from_text(study: Study, text: str) -> tuple[Floats | None, str]:
         raise DataError(f"The baseline {text!r} must be one term. Put it inside I().")
     return values[:, 0], text
 
-# %% ../../nbs/trials/baselines.ipynb #8e24ee42
+# %% ../../nbs/trials/baselines.ipynb #9627d0ff
 def baselines(study: Study, baseline: Any, needed: Bools) -> tuple[Floats | None, str]:
     """(n,) baselines, or None for the mean at the first visit; and what they are, in words."""
     table, n = study.table, len(needed)
@@ -97,7 +97,7 @@ def baselines(study: Study, baseline: Any, needed: Bools) -> tuple[Floats | None
         filled[rows] = numbers
         values = filled[:n]
     elif baseline is not None:
-        values = shaped("baseline", baseline, (n,))
+        values = shaped("baseline", aligned("baseline", baseline, table.subjects), (n,))
         words = words if np.ptp(values) else f"{values[0]:g}"
     if values is None or not needed.any():
         return values, words

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Adjustment', 'find_adjustment', 'design']
 
-# %% ../../nbs/trials/covariates.ipynb #692610e7
+# %% ../../nbs/trials/covariates.ipynb #b36fd155
 import math
 from dataclasses import replace
 from typing import NamedTuple
@@ -14,14 +14,14 @@ import numpy as np
 import pandas as pd
 
 from ..base.array_types import Bools, Floats
-from ..base.errors import DataError, listing
+from ..base.errors import DataError, listing, warn
 from ..data.columns import as_covariate
-from ..data.formulas import Formula, sides
+from ..data.formulas import Formula, quote, sides
 from ..data.layout import Covariate, Table, with_visit
 from ..data.study import Study
 from .arms import Arms, derived, moved_table
 
-# %% ../../nbs/trials/covariates.ipynb #a46a6272
+# %% ../../nbs/trials/covariates.ipynb #95d1040a
 class Adjustment(NamedTuple):
     """Some terms of some formulas."""
 
@@ -38,11 +38,12 @@ class Adjustment(NamedTuple):
 
 def _of_the_fit(study: Study, arms: Arms) -> Adjustment:
     table, parts, names, columns, varying = study.table, [], [], {}, {}
+    own = derived(table, arms.of)
     for role in (r for r in ("main", "shared", "common") if r in study.formulas):
         formula = study.formulas[role]
         for name in formula.columns:
             values, level = columns[name] = table.covariates[name]
-            if level != "subject":  # any value will do, as its terms are dropped
+            if level == "both":  # any value will do, as its terms are dropped
                 same = values.dropna().take([0] * len(table.Y)).reset_index(drop=True)
                 columns[name], varying[name] = Covariate(same, "subject"), level
         terms = formula.encode(
@@ -51,9 +52,14 @@ def _of_the_fit(study: Study, arms: Arms) -> Adjustment:
         kept = np.array(terms, dtype=str) != "Intercept"
         for name in varying.keys() & formula.columns:
             kept[formula.terms_using(name)] = False
+        timed, personal = np.zeros((2, len(kept)), dtype=bool)
+        for name in set(formula.columns) - set(own):
+            (timed if columns[name].level == "visit" else personal)[
+                formula.terms_using(name)
+            ] = True
+        kept &= personal | ~timed  # at one visit, the rest only repeat the arms
         parts += [(formula, kept)] * bool(kept.any())
         names += np.array(terms, dtype=str)[kept].tolist()
-    own = derived(table, arms.of)
     left_out = [
         name for name, level in varying.items() if level == "both" and name not in own
     ]
@@ -112,7 +118,7 @@ def find_adjustment(study: Study, arms: Arms, analysis: str | None) -> Adjustmen
         else _as_written(study, arms, analysis)
     )
 
-# %% ../../nbs/trials/covariates.ipynb #e8e87d7b
+# %% ../../nbs/trials/covariates.ipynb #b2533a4a
 def _balanced(adjustment: Adjustment, frame: pd.DataFrame) -> Floats:
     free = [name for name in frame if frame[name].nunique() > 1]
     factors = {
@@ -126,6 +132,12 @@ def _balanced(adjustment: Adjustment, frame: pd.DataFrame) -> Floats:
     for values in factors.values():
         grid = grid.merge(values, how="cross")
     means = {name: frame[name].mean() for name in free if name not in factors}
+
+    for name in (name for name in means if frame[name].isin([0, 1]).all()):
+        warn(
+            f"{name!r} is a number, so equal weights set it to its mean. To count its "
+            f"two values alike, write C({quote(name)})."
+        )
 
     def at(**changes: float) -> Floats:
         return adjustment.encode(grid.assign(**means | changes)).mean(axis=0)

@@ -50,7 +50,7 @@ def adjustment(
             added[:, j] += affected[:, j] * np.vecdot(rho[z, j, :j], added[:, :j])
     return added
 
-# %% ../../nbs/trials/deltas.ipynb #8bdaa31d
+# %% ../../nbs/trials/deltas.ipynb #8cc4d39e
 def _by_visit(study: Study, value: Any) -> Floats:
     J = len(study.table.visits)
     if not is_labelled(value):
@@ -63,17 +63,24 @@ def _by_visit(study: Study, value: Any) -> Floats:
 
 
 def _is_by_arm(study: Study, arms: Arms, delta: Any) -> bool:
-    if not is_labelled(delta):
-        return False
-    of_arms, of_visits = (
-        places(delta.keys(), x).min(initial=0) >= 0
-        for x in (arms.levels, study.table.visits)
+    if not isinstance(delta, pd.Series):
+        return is_labelled(delta)
+    visits = study.table.visits
+    of_arms = (places(delta.index, arms.levels) >= 0).all()
+    of_visits = (
+        (places(delta.index, visits) >= 0).all()
+        if is_labelled(delta)
+        else len(delta) == len(visits)
     )
-    if isinstance(delta, pd.Series) and of_arms and of_visits:
+    if of_arms and of_visits and delta.index.name not in (arms.column, visits.name):
         raise DataError(
-            "The labels of delta could be arms or visits. Give a dict by arm."
+            "The labels of delta could be arms or visits. Give a dict by arm, or a "
+            "list by visit."
         )
-    return bool(of_arms or not of_visits)
+    return bool(
+        delta.index.name != visits.name
+        and (of_arms or (is_labelled(delta) and not of_visits))
+    )
 
 
 def carried_deltas(study: Study, arms: Arms | None, delta: Any) -> Floats:

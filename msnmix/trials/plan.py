@@ -5,15 +5,16 @@
 # %% auto #0
 __all__ = ['METHODS', 'Plan', 'make_plan']
 
-# %% ../../nbs/trials/plan.ipynb #1d0d050b
+# %% ../../nbs/trials/plan.ipynb #5a2614c3
 from collections.abc import Callable
 from dataclasses import dataclass, fields
+from inspect import signature
 from typing import Any
 
 import numpy as np
 
 from ..base.array_types import Floats, Ints
-from ..base.errors import DataError, position
+from ..base.errors import DataError, position, suggestion
 from ..base.labels import whole
 from ..data.study import Study
 from .ancova import Ancova, plan_ancova
@@ -22,7 +23,7 @@ from .missing_at_random import check_covariates
 from .pooling import Inference
 from .scenario import Scenario, make_scenario
 
-# %% ../../nbs/trials/plan.ipynb #6c8584da
+# %% ../../nbs/trials/plan.ipynb #bf788679
 METHODS = ("bayes", "conditional-mean", "model")
 
 
@@ -94,6 +95,13 @@ def make_plan(
     inference = Inference(
         **{f.name: options.pop(f.name) for f in fields(Inference) if f.name in options}
     )
+    known = [
+        *signature(make_plan).parameters,
+        *signature(make_scenario).parameters,
+        *vars(inference),
+    ]
+    for name in options.keys() - known:
+        raise TypeError(f"Unexpected argument {name!r}. {suggestion(name, known)}")
     scenario = make_scenario(study, clusters, **options)
     if (arms := scenario.arms) is None:
         raise DataError("Name both the column of arms and the reference arm.")

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Scenario', 'only_at_random', 'make_scenario', 'check_against_fit']
 
-# %% ../../nbs/trials/scenario.ipynb #7fe1a587
+# %% ../../nbs/trials/scenario.ipynb #8467b237
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -26,12 +26,12 @@ from msnmix.data.events import (
     subject_rows,
 )
 from ..data.study import Study
-from .arms import Arms, derived, find_arms, moved
+from .arms import Arms, check_nested, derived, find_arms, moved
 from .baselines import baselines
 from .deltas import CARRIES, carried_deltas, is_table, tabled_deltas
 from .strategies import BORROWING
 
-# %% ../../nbs/trials/scenario.ipynb #07ed8722
+# %% ../../nbs/trials/scenario.ipynb #dc664253
 @dataclass(frozen=True)
 class Scenario:
     """What is assumed about each patient."""
@@ -98,6 +98,23 @@ def _check_borrowing(study: Study, arms: Arms) -> None:
         )
 
 
+def _check_events(study: Study, named: Events, asked: Ints) -> None:
+    """Warn of events that are lost, and of a strategy that is never used."""
+    if study.events and (lost := (study.events.visit >= 0) & (named.visit < 0)).any():
+        warn(
+            "These events replace the fit's, and do not update them. So there is now none for "
+            f"subject {listing(study.table.subjects[lost])}."
+        )
+    affected = (named.visit >= 0) | (study.data.last < len(study.table.visits))
+    reached = affected & ((named.strategy < 0) | (named.strategy == asked))
+    if asked[affected].any() and not reached.any():
+        warn(
+            f"strategy {STRATEGIES[asked.max()]} applies to nobody: all who left have "
+            "an event with a "
+            "strategy of its own. To change those, give other events."
+        )
+
+
 def make_scenario(
     study: Study,
     clusters: int,
@@ -120,9 +137,10 @@ def make_scenario(
     study, J = study.whole, len(study.table.visits)
     own = study.events if events is None else None
     named = own or read_events(study.table, events, study.dropped)
-    codes = np.where(named.strategy < 0, _strategies(study, strategy), named.strategy)
+    _check_events(study, named, asked := _strategies(study, strategy))
+    codes = np.where(named.strategy < 0, asked, named.strategy)
     event = np.where(named.visit < 0, study.data.last, named.visit)
-    names, borrows = np.array(STRATEGIES)[codes], np.isin(codes, BORROWING).any()
+    names, borrows = np.array(STRATEGIES)[codes], bool(np.isin(codes, BORROWING).any())
     if clusters > 1 and codes.any():
         raise DataError(
             f"{names[codes.argmax()]} is not defined for a mixture, in which an arm may act "
@@ -139,6 +157,7 @@ def make_scenario(
             study = as_reference = moved(study, arms, arms.of)
         if borrows:
             as_reference = moved(study, arms, arms.references[arms.of])
+        check_nested(study, arms, borrows)
         if borrows and study.levels:
             _check_borrowing(study, arms)
     needed = ((names == "RTB") & (event < J)) | ((names == "LMCF") & (event == 0))

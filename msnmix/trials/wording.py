@@ -5,7 +5,8 @@
 # %% auto #0
 __all__ = ['MEANINGS', 'assumption_words', 'analysis_words', 'method_words', 'inference_words', 'Stated', 'stated']
 
-# %% ../../nbs/trials/wording.ipynb #a9a639b2
+# %% ../../nbs/trials/wording.ipynb #3a993010
+import re
 import textwrap
 from html import escape
 from typing import Any
@@ -15,12 +16,14 @@ import pandas as pd
 
 from ..base.errors import listing
 from ..data.events import STRATEGIES
+from ..data.formulas import columns_in
 from .ancova import Ancova
+from .arms import derived
 from .plan import Plan
 from .scenario import Scenario
 from .strategies import BORROWING
 
-# %% ../../nbs/trials/wording.ipynb #50119a3f
+# %% ../../nbs/trials/wording.ipynb #9ac9f0a7
 MEANINGS = {
     "MAR": "missing at random: they go on like similar patients in their own arm",
     "J2R": "jump to reference: from the event on they have the reference arm's mean",
@@ -41,16 +44,18 @@ def _patients(count: int) -> str:
 def _deltas(scenario: Scenario) -> list[str]:
     missed, arms, said = scenario.study.data.missed, scenario.arms, []
     shifted = scenario.after & missed & scenario.delta.any(axis=1, keepdims=True)
-    for a, level in enumerate(arms.levels if arms else []):
-        if arms and (delta := scenario.delta[arms.of == a][0]).any():
+    of = arms.of if arms else np.zeros(len(missed), int)
+    for a, where in enumerate(
+        [f"In arm {x}, a" for x in arms.levels] if arms else ["A"]
+    ):
+        if (delta := scenario.delta[of == a][0]).any():
             amount = listing(
                 [f"{x:g}" for x in (delta if np.ptp(delta) else delta[:1])], 12
             )
+            amount += " by visit" * bool(np.ptp(delta))
             said.append(
-                f"In arm {level}, a {scenario.carry} delta of "
-                f"{amount}{' by visit' * bool(np.ptp(delta))} "
-                f"applies to the {shifted[arms.of == a].sum()} imputed values from the "
-                "event on."
+                f"{where} {scenario.carry} delta of {amount} applies to the "
+                f"{shifted[of == a].sum()} imputed values from the event on."
             )
     if count := np.count_nonzero(scenario.tabled):
         said.append(
@@ -59,34 +64,42 @@ def _deltas(scenario: Scenario) -> list[str]:
     return said
 
 
-def assumption_words(plan: Plan) -> str:
-    """Who is imputed how."""
-    scenario, arms, said = plan.scenario, plan.arms, []
-    missed, affected = scenario.study.data.missed, scenario.after.any(axis=1)
-    idle = np.isin(scenario.strategy, BORROWING) & ~np.isin(arms.of, arms.treated)
-    acting = np.where(idle, 0, scenario.strategy)
+def _strategies(scenario: Scenario) -> list[str]:
+    arms, affected, said = scenario.arms, scenario.after.any(axis=1), []
+    acting = np.where(affected, scenario.strategy, -1)
+    if not affected.any():
+        return []
+    if (
+        arms
+        and (idle := np.isin(acting, BORROWING) & ~np.isin(arms.of, arms.treated)).any()
+    ):
+        said.append(f"{idle.sum()} under MAR, being in the reference arm already.")
+        acting[idle] = -1
     for code, count in zip(
-        *np.unique(acting[affected], return_counts=True), strict=True
+        *np.unique(acting[acting >= 0], return_counts=True), strict=True
     ):
         name = STRATEGIES[code]
         baseline = f" ({scenario.baseline_words})" * (name == "RTB")
-        said.append(
-            f"{_patients(int(count))} who left or had an event: "
-            f"{name}, {MEANINGS[name]}{baseline}."
-        )
-    if np.isin(acting[affected], BORROWING).any():
+        said.append(f"{count} under {name}, {MEANINGS[name]}{baseline}.")
+    if arms and np.isin(acting, BORROWING).any():
         pairs = (
-            f"{arms.levels[arms.references[a]]} for {arms.levels[a]}"
+            f"arm {arms.levels[arms.references[a]]} for arm {arms.levels[a]}"
             for a in arms.treated
         )
         said.append(f"The reference is {listing(pairs, 20)}.")
+    return [f"{_patients(int(affected.sum()))} left or had an event.", *said]
+
+
+def assumption_words(scenario: Scenario, method: str = "bayes") -> str:
+    """Who is imputed how."""
+    missed, said = scenario.study.data.missed, _strategies(scenario)
     if gaps := np.sum(missed & ~scenario.after):
         said.append(f"{gaps} other missed value(s) are imputed under MAR.")
     if later := np.sum(scenario.off_treatment & ~missed):
         used = (
             "replaced by the strategy's means"
-            if plan.method == "model"
-            else "kept in the analysis"
+            if method == "model"
+            else "kept as they are"
         )
         said.append(f"{later} outcome(s) seen after an event are {used}.")
     return " ".join(said + _deltas(scenario)) or "No outcome is missing."
@@ -105,17 +118,17 @@ def analysis_words(plan: Plan, means: bool = False) -> str:
     outcome = (
         f"whether {outcome} {ancova.responder.strip()}" if ancova.responder else outcome
     )
-    own = (f"{arms.column}[", f"C({arms.column})[")
+    own = {arms.column, *derived(table, arms.of)}
     terms = [
-        t
-        for t in ancova.adjustment.names
-        if ":" in t or not (t == arms.column or t.startswith(own))
-    ]
+        re.sub(r"\[[^]]*\]", "", name) for name in ancova.adjustment.names
+    ]  # no levels
+    terms = [t for t in terms if t not in own and not set(columns_in(t)) <= own]
     terms += [
         f"the outcome at visit {visit}" for visit in table.visits[: ancova.baselines]
     ]
     pairs = (
-        f"{arms.levels[a]} minus {arms.levels[plan.versus[a]]}" for a in plan.compared
+        f"arm {arms.levels[a]} minus arm {arms.levels[plan.versus[a]]}"
+        for a in plan.compared
     )
     kind = "proportions" if ancova.responder else "least-squares means"
     said = (
@@ -167,7 +180,7 @@ def inference_words(plan: Plan, count: int) -> str:
         f"if the quantity {side} {test.margin:g}."
     )
 
-# %% ../../nbs/trials/wording.ipynb #bd6ec602
+# %% ../../nbs/trials/wording.ipynb #95b8ea4d
 class Stated(pd.DataFrame):  # type: ignore[misc]
     """A data frame that prints what it holds."""
 
@@ -202,7 +215,7 @@ def stated(
     table = Stated(table)
     table.attrs = {
         "analysis": analysis_words(plan, means),
-        "assumptions": assumption_words(plan),
+        "assumptions": assumption_words(plan.scenario, plan.method),
         "inference": inference,
     }
     return table
