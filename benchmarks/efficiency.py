@@ -143,7 +143,7 @@ def on_two_cores() -> Iterator[Row]:
 
 
 def imputing() -> Iterator[Row]:
-    data, _ = trials.trial("skew-t", -0.8, 200, 0)
+    data = trials.trial("skew-t", -0.8, 200, 0)
     for family in ("normal", "skew-t"):
         options = LONG | {"family": family, "cores": 1, "progress": False, "rng": 1}
         assumed = {"arm": "drug", "reference": 0, "strategy": "CR"}

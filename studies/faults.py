@@ -44,7 +44,7 @@ TRIALS: dict[str, list[Trial]] = {
         Trial(PATTERNED),
     ],
     "gibbs.covariances.update_spread": [
-        Trial(TIMED, repeats=2),
+        Trial(TIMED, repeats=2, effort=3),
         Trial(PATTERNED),
         Trial(POOLED, repeats=3),
     ],

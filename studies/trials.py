@@ -137,12 +137,30 @@ def others(data: pd.DataFrame, fit: msnmix.Fit, seed: int) -> Iterator[dict[str,
         )
 
 
+def by_arm(data: pd.DataFrame, seed: int) -> dict[str, Any]:
+    """The analysis that allows for arms of unlike covariance."""
+    labels = {"strategy": "MAR", "family": "normal", "method": "conditional-mean"}
+    fit = short_fit(
+        data,
+        FORMULA,
+        covariance_by="drug",
+        family="normal",
+        rng=seed,
+        warmup=20,
+        draws=20,
+    )
+    found = msnmix.trial_effect(fit, method="conditional-mean", **ARMS)
+    return dict(found.iloc[-1]) | labels | {"analysis": "covariance by arm"}
+
+
 def one(errors: str, effect: float, seed: int) -> pd.DataFrame:
     data = trial(errors, effect, 200, [4, seed, int(effect != 0)])
     fits = {f: short_fit(data, FORMULA, family=f, rng=seed, **SHORT) for f in METHODS}
     rows = [*effects(fits, STRATEGIES[:1] if errors == UNLIKE else STRATEGIES, seed)]
     if errors == "normal" and not effect:
         rows += others(data, fits["normal"], seed)
+    if errors == UNLIKE:
+        rows.append(by_arm(data, seed))
     return pd.DataFrame(rows).assign(errors=errors, effect=effect)
 
 
