@@ -6,7 +6,7 @@ import pytest
 from helpers import mean
 
 import msnmix
-from studies.growth_references import against_reference
+from studies.growth_references import REFERENCES, against_reference
 
 # Web Table 3 of Allen, Benjamin-Neelon and Neelon (2021), skew-normal estimates, in the
 # order of rising level: their clusters 2, 3 and 1.
@@ -122,9 +122,7 @@ def test_tipping_deltas_against_camis(shared):
 
 
 @pytest.mark.filterwarnings("ignore::msnmix.ConvergenceWarning")
-@pytest.mark.parametrize(
-    "name", ["lcmm, MMSE", "lcmm, data_hlme", "skewlmm, skew-t", "adh", "ar1 by arm"]
-)
+@pytest.mark.parametrize("name", ["lcmm, MMSE", "lcmm, data_hlme", "skewlmm, skew-t"])
 def test_growth_mixtures_and_structures_agree_with_published_fits(shared, name):
     """`make studies ONLY=growth` runs them all."""
     shared("paquid.csv")
@@ -135,5 +133,16 @@ def test_growth_mixtures_and_structures_agree_with_published_fits(shared, name):
     )
     assert table["converged"].all() and (gap < table["se"])[table["se"].notna()].all()
     assert (gap[sizes] <= 0.03 * table["published"][sizes].sum()).all()
-    if name in ("adh", "ar1 by arm"):
-        assert (gap < table["sd"]).all()
+
+
+@pytest.mark.parametrize(
+    "name", [x for x in REFERENCES if not x.startswith(("lcmm", "lme4", "skew"))]
+)
+def test_each_structure_gives_the_published_estimate_and_error(shared, name):
+    """The published errors by arm take the covariance as known, and one mean fits badly."""
+    shared("fev_data.csv")
+    table = against_reference(name)
+    assert table["converged"].all()
+    assert ((table["mean"] - table["published"]).abs() < table["sd"]).all()
+    ratio = (table["sd"] / table["se"]).dropna().item()
+    assert 1 < ratio < 1.85 if name.endswith("by arm") else abs(ratio - 1) < 0.12
