@@ -5,13 +5,11 @@
 # %% auto #0
 __all__ = ['run_command']
 
-# %% ../../nbs/cli/commands.ipynb #6ee74468
+# %% ../../nbs/cli/commands.ipynb #6433eff9
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
-
-import pandas as pd
 
 from ..api.example import example
 from ..api.fit import fit
