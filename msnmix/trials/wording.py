@@ -180,7 +180,7 @@ def inference_words(plan: Plan, count: int) -> str:
         f"if the quantity {side} {test.margin:g}."
     )
 
-# %% ../../nbs/trials/wording.ipynb #95b8ea4d
+# %% ../../nbs/trials/wording.ipynb #a88019b8
 class Stated(pd.DataFrame):  # type: ignore[misc]
     """A data frame that prints what it holds."""
 
@@ -204,7 +204,7 @@ class Stated(pd.DataFrame):  # type: ignore[misc]
     def _repr_html_(self) -> str | None:
         table = super()._repr_html_()
         return table and table + "".join(
-            f"<p>{escape(x)}</p>" for x in self._sentences()
+            f"<p><small><i>{escape(x)}</i></small></p>" for x in self._sentences()
         )
 
 
