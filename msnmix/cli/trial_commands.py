@@ -33,7 +33,7 @@ from ..trials.several_effects import check_joint
 from ..trials.tipping import warn_if_never_significant
 from ..trials.wording import assumption_words
 
-# %% ../../nbs/cli/trial_commands.ipynb #dc4a8b86
+# %% ../../nbs/cli/trial_commands.ipynb #aef3397e
 Options = dict[str, Any]
 
 
@@ -74,7 +74,7 @@ def _function(text: str) -> Callable[..., Any]:
 
 def _references(study: Study, arm: str | None, text: str) -> Any:
     """One arm, or pairs such as high=low,low=placebo."""
-    column = (study.table.others | study.table.covariates).get(arm or "")
+    column = study.table.columns.get(arm or "")
     if "=" not in text or (column and places([text], column.values)[0] >= 0):
         return text
     return {

@@ -21,7 +21,7 @@ from .columns import RowNamer, as_numbers, column
 from .formulas import Formula
 from .visits import as_schedule, find_schedule, keep_closest
 
-# %% ../../nbs/data/layout.ipynb #766498b5
+# %% ../../nbs/data/layout.ipynb #1d5b1f4e
 class Covariate(NamedTuple):
     """The values of a column: n of them, or J, or n × J with subjects outermost."""
 
@@ -40,6 +40,11 @@ class Table:
     Y: Floats  # (n, J)
     covariates: dict[str, Covariate]
     others: dict[str, Covariate] = field(default_factory=dict, kw_only=True)
+
+    @property
+    def columns(self) -> dict[str, Covariate]:
+        """Those that the formulas use, and those that they do not."""
+        return self.others | self.covariates
 
     def frame(self, names: Iterable[str], long: bool) -> pd.DataFrame:
         """Covariates with a row per subject, or if `long` per subject and visit."""

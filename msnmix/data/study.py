@@ -38,7 +38,7 @@ from ..model.planned_visits import as_data
 from ..model.structured import Structured
 from ..readers.formats import as_frame
 
-# %% ../../nbs/data/study.ipynb #80c25e0d
+# %% ../../nbs/data/study.ipynb #af6ad722
 def visit_means(values: Floats) -> Floats:
     """The average over subjects of the values that are known."""
     known = ~np.isnan(values)
@@ -110,6 +110,12 @@ class Study:
         """The names of the terms common to the clusters."""
         return self.terms["common"].names if "common" in self.terms else []
 
+    @property
+    def mean_formulas(self) -> list[Formula]:
+        """Those whose terms make up the mean."""
+        roles = ("main", "shared", "common")
+        return [self.formulas[role] for role in roles if role in self.formulas]
+
     @cached_property
     def whole(self) -> "Study":
         """The study with any outcomes that its events withhold."""
@@ -125,6 +131,11 @@ class Study:
         return replace(
             self, table=replace(self.table, Y=np.where(cells, np.nan, Y)), recorded=Y
         )
+
+    def under(self, events: Events) -> "Study":
+        """The study with these events, less the outcomes that they withhold."""
+        cells = off_treatment(events.visit, events.strategy, len(self.table.visits))
+        return replace(self.without(cells), events=events)
 
     def like(self, table: Table) -> "Study":
         """The terms of another table, coded as here. Attendance is not modelled."""
@@ -192,7 +203,7 @@ def _assemble(
     varying = changes if varying is None else varying
     return Study(table, left, formulas, terms, varying, levels=_levels(table, formulas))
 
-# %% ../../nbs/data/study.ipynb #2706257a
+# %% ../../nbs/data/study.ipynb #99907289
 def parse(rights: dict[str, str], known: Collection[str]) -> dict[str, Formula]:
     """The formula of each role. Common terms are coded as if they followed the others."""
     beside = " + ".join(
@@ -279,8 +290,7 @@ def _with_events(study: Study, given: Any) -> Study:
             "events a column 'strategy', with one for subject "
             f"{listing(study.table.subjects[bare])}."
         )
-    cells = off_treatment(events.visit, events.strategy, len(study.table.visits))
-    study = replace(study.without(cells), events=events)
+    study = study.under(events)
     if study.recorded is not None and "missingness" in study.formulas:
         raise DataError(
             "The missingness model would take the outcomes that events leave out for missed "

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Data', 'OutcomeModel', 'blank_parameters', 'residuals', 'locations']
 
-# %% ../../nbs/model/observations.ipynb #08f86891
+# %% ../../nbs/model/observations.ipynb #b8908ef7
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, ClassVar, Protocol
@@ -16,10 +16,16 @@ from ..base.array_types import Bools, Floats, Ints
 from ..base.compilation import kernel
 from .cluster_prior import ClusterPrior
 from .parameters import Parameters
-from .patterns import Patterns, Stacks, Subjects, equal_rows, find_patterns
+from msnmix.model.patterns import (
+    Patterns,
+    Stacks,
+    Subjects,
+    distinct_rows,
+    find_patterns,
+)
 from .skew_normal import Projection
 
-# %% ../../nbs/model/observations.ipynb #3858b133
+# %% ../../nbs/model/observations.ipynb #2edf8786
 def _none() -> Any:
     return np.empty(0, dtype=np.int64)
 
@@ -75,11 +81,8 @@ class Data:
     @cached_property
     def groups(self) -> tuple[Floats, Ints]:
         """The distinct rows of W, and which of them each subject has."""
-        order, starts = equal_rows(self.W)
-        group = np.empty(len(order), dtype=np.int64)
-        sizes = np.diff(starts, append=len(order))
-        group[order] = np.repeat(np.arange(len(starts)), sizes)
-        return self.W[order[starts]], group
+        first, group = distinct_rows(self.W)
+        return self.W[first], group
 
     @cached_property
     def by_pattern(self) -> Subjects:

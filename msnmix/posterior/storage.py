@@ -21,7 +21,7 @@ import pandas as pd
 import xarray as xr
 
 from ..base.errors import DataError
-from ..data.events import Events, off_treatment
+from ..data.events import Events
 from ..data.layout import Covariate, Table
 from ..data.records import RecordTable
 from ..data.study import Study, parse, restore_study
@@ -140,7 +140,7 @@ def save(
     with atomically(path) as temporary:
         stored.to_netcdf(temporary, engine="scipy", format="NETCDF3_64BIT")
 
-# %% ../../nbs/posterior/storage.ipynb #1e9268ff
+# %% ../../nbs/posterior/storage.ipynb #0edeea6c
 _POOLED = (
     "Estimates use the first;",
     "Estimates pool all chains, whose numbers do not weigh the modes;",
@@ -181,9 +181,9 @@ def _study(stored: xr.Dataset, about: dict[str, Any]) -> Study:
     study = replace(study, dropped=tuple(about["record"].get("dropped", ())))
     if not about.get("events"):
         return study
-    events = Events(**{name: np.array(x) for name, x in about["events"].items()})
-    cells = off_treatment(events.visit, events.strategy, len(visits))
-    return replace(study.without(cells), events=events)
+    return study.under(
+        Events(**{name: np.array(x) for name, x in about["events"].items()})
+    )
 
 
 def _read(path: Path) -> tuple[Study, xr.Dataset, Record]:

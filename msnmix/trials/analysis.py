@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Trial', 'prepare_trial', 'trial_effect']
 
-# %% ../../nbs/trials/analysis.ipynb #08b926f1
+# %% ../../nbs/trials/analysis.ipynb #43490d38
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -22,6 +22,7 @@ from .plan import Plan, make_plan
 from msnmix.trials.replicates import (
     Batches,
     Replicates,
+    at_each_visit,
     combine,
     data_sets,
     ls_means,
@@ -29,7 +30,7 @@ from msnmix.trials.replicates import (
 )
 from .wording import inference_words, stated
 
-# %% ../../nbs/trials/analysis.ipynb #f0602356
+# %% ../../nbs/trials/analysis.ipynb #3e35fded
 @dataclass(frozen=True)
 class Trial:
     """A plan, ready to be carried out."""
@@ -60,9 +61,7 @@ class Trial:
             if means
             else (levels[plan.compared], plan.contrasts)
         )
-        by_arm = np.einsum("ca,jh->cjha", C, np.eye(len(at))).reshape(
-            len(C) * len(at), -1
-        )
+        by_arm = np.concatenate(at_each_visit(C, len(at)))
         visits = plan.scenario.study.table.visits[at].tolist()
         table = pd.DataFrame({"arm": rows.repeat(len(at)), "visit": visits * len(C)})
         if len(set(plan.versus[plan.compared])) > 1 and not means:

@@ -73,9 +73,9 @@ def moved(study: Study, arms: Arms, to: Ints) -> Study:
         new = replace(new, formulas=study.formulas, terms=new.terms | attendance)
     return replace(new, events=study.events, dropped=study.dropped)
 
-# %% ../../nbs/trials/arms.ipynb #39f9636b
+# %% ../../nbs/trials/arms.ipynb #7d20e3b2
 def _column(study: Study, arm: str) -> tuple[Ints, list[Any]]:
-    table = replace(study.table, covariates=study.table.others | study.table.covariates)
+    table = replace(study.table, covariates=study.table.columns)
     if arm not in table.covariates:
         raise _absent(study, arm)
     values, level = table.covariates[arm]
@@ -102,10 +102,7 @@ def _column(study: Study, arm: str) -> tuple[Ints, list[Any]]:
 
 
 def _absent(study: Study, arm: str) -> DataError:
-    roles = [
-        f for role, f in study.formulas.items() if role in ("main", "shared", "common")
-    ]
-    columns = dict.fromkeys(name for formula in roles for name in formula.columns)
+    columns = dict.fromkeys(name for f in study.mean_formulas for name in f.columns)
     known = f"Its covariates are {listing(map(repr, columns), 12)}."
     return DataError(
         f"The arm {arm!r} is not in the model. {known if columns else 'It has no covariates.'}"
@@ -152,16 +149,11 @@ def find_arms(study: Study, arm: str, reference: Any) -> Arms:
     ]
     return arms._replace(alike=int(np.any(differ, axis=0).argmax()))
 
-# %% ../../nbs/trials/arms.ipynb #573c2aff
+# %% ../../nbs/trials/arms.ipynb #4c9b55aa
 def check_nested(study: Study, arms: Arms, borrows: bool) -> None:
     """Warn of a covariate that seems to hide an interaction with the arm."""
     table, fixed = study.table, derived(study.table, arms.of)
-    used = {
-        c
-        for role in ("main", "shared", "common")
-        if role in study.formulas
-        for c in study.formulas[role].columns
-    }
+    used = {name for f in study.mean_formulas for name in f.columns}
     for name, (values, level) in table.covariates.items():
         if name in used - set(fixed) and (
             level == "subject" or (level == "both" and borrows)

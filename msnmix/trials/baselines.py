@@ -20,7 +20,7 @@ from ..data.events import once_each, subject_rows
 from ..data.formulas import Formula, columns_in, quote
 from ..data.study import Study
 
-# %% ../../nbs/trials/baselines.ipynb #a20e2582
+# %% ../../nbs/trials/baselines.ipynb #27292d44
 def _plausible(study: Study, values: Floats) -> bool:
     known, Y = values[np.isfinite(values)], study.table.Y
     if 2 * len(known) <= len(values):
@@ -58,10 +58,9 @@ def _from_column(study: Study, values: pd.Series) -> tuple[Floats, str]:
 
 
 def _from_text(study: Study, text: str) -> tuple[Floats | None, str]:
-    columns = study.table.others | study.table.covariates
     numeric = {
         name: values
-        for name, (values, level) in columns.items()
+        for name, (values, level) in study.table.columns.items()
         if level == "subject" and values.dtype.kind in "iuf"
     }
     if text in numeric:

@@ -5,23 +5,21 @@
 # %% auto #0
 __all__ = ['kinds', 'precisions', 'each_location', 'expected']
 
-# %% ../../nbs/trials/conditional_means.ipynb #022d255a
+# %% ../../nbs/trials/conditional_means.ipynb #5792f168
 import numpy as np
 from scipy import special
 
 from ..base.array_types import Bools, Floats, Ints
 from ..model.observations import Data
 from ..model.parameters import Parameters
-from ..model.patterns import equal_rows
+from ..model.patterns import distinct_rows
 
-# %% ../../nbs/trials/conditional_means.ipynb #a3eae2b3
+# %% ../../nbs/trials/conditional_means.ipynb #0aa8ded2
 def kinds(data: Data) -> tuple[Ints, Bools, Ints]:
     """Each patient's kind; and each kind's attended visits and stratum."""
     stratum = data.stratum if len(data.stratum) else np.zeros(len(data.Y), np.int64)
-    order, starts = equal_rows(np.column_stack([data.missed, stratum]))
-    kind = np.empty(len(order), np.int64)
-    kind[order] = np.repeat(np.arange(len(starts)), np.diff(starts, append=len(order)))
-    return kind, ~data.missed[order[starts]], stratum[order[starts]]
+    first, kind = distinct_rows(np.column_stack([data.missed, stratum]))
+    return kind, ~data.missed[first], stratum[first]
 
 
 def precisions(Sigma: Floats, seen: Bools) -> tuple[Floats, Floats]:

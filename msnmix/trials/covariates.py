@@ -21,7 +21,7 @@ from ..data.layout import Covariate, Table, with_visit
 from ..data.study import Study
 from .arms import Arms, derived, moved_table
 
-# %% ../../nbs/trials/covariates.ipynb #95d1040a
+# %% ../../nbs/trials/covariates.ipynb #be90768d
 class Adjustment(NamedTuple):
     """Some terms of some formulas."""
 
@@ -37,20 +37,20 @@ class Adjustment(NamedTuple):
 
 
 def _of_the_fit(study: Study, arms: Arms) -> Adjustment:
-    table, parts, names, columns, varying = study.table, [], [], {}, {}
+    table, parts, names, columns = study.table, [], [], {}
+    varying = [name for name, c in table.covariates.items() if c.level == "both"]
     own = derived(table, arms.of)
-    for role in (r for r in ("main", "shared", "common") if r in study.formulas):
-        formula = study.formulas[role]
+    for formula in study.mean_formulas:
         for name in formula.columns:
             values, level = columns[name] = table.covariates[name]
             if level == "both":  # any value will do, as its terms are dropped
                 same = values.dropna().take([0] * len(table.Y)).reset_index(drop=True)
-                columns[name], varying[name] = Covariate(same, "subject"), level
+                columns[name] = Covariate(same, "subject")
         terms = formula.encode(
             replace(table, covariates=columns).frame(formula.columns, False)
         )[0]
         kept = np.array(terms, dtype=str) != "Intercept"
-        for name in varying.keys() & formula.columns:
+        for name in set(varying) & set(formula.columns):
             kept[formula.terms_using(name)] = False
         timed, personal = np.zeros((2, len(kept)), dtype=bool)
         for name in set(formula.columns) - set(own):
@@ -60,9 +60,7 @@ def _of_the_fit(study: Study, arms: Arms) -> Adjustment:
         kept &= personal | ~timed  # at one visit, the rest only repeat the arms
         parts += [(formula, kept)] * bool(kept.any())
         names += np.array(terms, dtype=str)[kept].tolist()
-    left_out = [
-        name for name, level in varying.items() if level == "both" and name not in own
-    ]
+    left_out = [name for name in columns if name in varying and name not in own]
     return Adjustment(replace(table, covariates=columns), parts, names, left_out)
 
 
@@ -73,7 +71,7 @@ def _as_written(study: Study, arms: Arms, text: str) -> Adjustment:
         if table.visits.name in table.covariates
         else with_visit(table, category=False)
     )
-    known = table.others | table.covariates
+    known = table.columns
     formula, columns = Formula(sides(text, "analysis")[1], known), {}
     for name in formula.columns:
         values, level = known[name]

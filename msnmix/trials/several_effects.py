@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['check_joint', 'joint_tests', 'trial_test']
 
-# %% ../../nbs/trials/several_effects.ipynb #74483cb2
+# %% ../../nbs/trials/several_effects.ipynb #03799a76
 from collections.abc import Iterable
 from typing import Any
 
@@ -17,10 +17,10 @@ from ..base.errors import DataError, listing, position
 from ..posterior.record import FitLike
 from .analysis import Trial, prepare_trial
 from .plan import Plan
-from .replicates import Replicates, combine
+from .replicates import Replicates, at_each_visit, combine
 from .wording import method_words, stated
 
-# %% ../../nbs/trials/several_effects.ipynb #896a943d
+# %% ../../nbs/trials/several_effects.ipynb #44909af1
 def _wald(plan: Plan, found: Replicates, visits: int) -> dict[str, float]:
     if plan.method != "conditional-mean" and len(found.Q) < 10 * len(found.df):
         raise DataError(
@@ -64,9 +64,7 @@ def joint_tests(
             {at[position(v, labels[at], "There is no effect at visit")] for v in named}
         )
     means, arms = trial.means(at), [plan.arms.levels[a] for a in plan.compared]
-    C = np.einsum("ca,jh->cjha", plan.contrasts, np.eye(len(at))).reshape(
-        len(arms), len(at), -1
-    )
+    C = at_each_visit(plan.contrasts, len(at))
     tests: dict[str, list[tuple[Any, Any, Any]]] = {
         "visits": [(arm, "all", C[c]) for c, arm in enumerate(arms)],
         "arms": [("all", labels[j], C[:, v]) for v, j in enumerate(at)],
