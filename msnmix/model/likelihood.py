@@ -5,15 +5,15 @@
 # %% auto #0
 __all__ = ['normalise', 'log_membership', 'log_joint', 'evaluate', 'average_fit']
 
-# %% ../../nbs/model/likelihood.ipynb #ecfe8e1a
+# %% ../../nbs/model/likelihood.ipynb #1f8de55c
 import math
 
 import numpy as np
 
-from ..base.array_types import Floats
+from ..base.array_types import Floats, Ints
 from ..base.compilation import kernel
 from .missingness import log_attendance, log_marginal_attendance
-from .observations import Data, residuals
+from .observations import Data
 from .parameters import Parameters
 from .skew_normal import Projection, log_skew_normal
 from .skew_t import log_skew_t
@@ -37,22 +37,29 @@ def normalise(log_weight: Floats) -> tuple[Floats, Floats]:
         log_total[i] = top + math.log(total)
     return probability, log_total
 
-# %% ../../nbs/model/likelihood.ipynb #db737a92
+# %% ../../nbs/model/likelihood.ipynb #6aa6e47f
+@kernel
+def _log_shares(rows: Floats, group: Ints, delta: Floats) -> Floats:
+    score, terms = delta @ rows.T, np.empty((len(delta), len(group)))
+    log_total = normalise(score)[1]
+    for k in range(len(delta)):
+        for i, g in enumerate(group):
+            terms[k, i] = score[k, g] - log_total[g]
+    return terms
+
+
 def log_membership(data: Data, delta: Floats) -> Floats:
     """(K, n) log π, worked out once for subjects with the same covariates."""
-    rows, group = data.groups
-    score = delta @ rows.T
-    return (score - normalise(score)[1]).take(group, axis=1)
+    return _log_shares(*data.groups, np.ascontiguousarray(delta))
 
-# %% ../../nbs/model/likelihood.ipynb #cd9c2ff8
+
 def log_joint(
     data: Data, theta: Parameters, v: Floats | None = None
 ) -> tuple[Floats, list[Projection]]:
     """(K, n) log of π f for the attended visits, and each cluster's projection."""
     terms, projections = log_membership(data, theta.delta), []
     for k in range(len(terms)):
-        R = residuals(data.Y, data, theta, np.full(len(data.Y), k))
-        projections.append(data.outcome_model.project(R, data, theta, k))
+        projections.append(data.outcome_model.project(data, theta, k))
         if theta.nu[k] == math.inf:
             terms[k] += log_skew_normal(projections[k], data.seen)
         else:

@@ -114,7 +114,7 @@ class Data:
         arrays = {name: getattr(self, name) for name in [*"YXWUQZ", "stratum", "count"]}
         return replace(self, **{name: a[rows] for name, a in arrays.items() if len(a)})
 
-# %% ../../nbs/model/observations.ipynb #bde49974
+# %% ../../nbs/model/observations.ipynb #5cd5c836
 class OutcomeModel(Protocol):
     """How a cluster's parameters give each subject a skewness and a scale."""
 
@@ -132,8 +132,8 @@ class OutcomeModel(Protocol):
     def factors(self, data: Data, theta: Parameters, z: Ints) -> tuple[Floats, Floats]:
         """Each subject's ψ (n, J) in cluster `z[i]`, and F (n, J, ·) with Σ = F F'."""
 
-    def project(self, R: Floats, data: Data, theta: Parameters, k: int) -> Projection:
-        """What the attended entries of (n, J) residuals say under cluster k."""
+    def project(self, data: Data, theta: Parameters, k: int) -> Projection:
+        """What the attended outcomes say under cluster k."""
 
     def draw_prior(
         self, theta: Parameters, k: int, prior: ClusterPrior, rng: np.random.Generator

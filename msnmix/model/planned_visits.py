@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['log_rescaled', 'rescale', 'Unstructured', 'as_data']
 
-# %% ../../nbs/model/planned_visits.ipynb #485a157a
+# %% ../../nbs/model/planned_visits.ipynb #94d6023e
 import math
 from typing import Any, ClassVar
 
@@ -14,11 +14,11 @@ import numpy as np
 from ..base.array_types import Floats, Ints
 from ..base.compilation import kernel
 from .cluster_prior import ClusterPrior, draw_regression_prior, log_prior
-from .observations import Data, OutcomeModel
+from .observations import Data, OutcomeModel, residuals
 from .parameters import Parameters, Regression
 from .skew_normal import Projection, project
 
-# %% ../../nbs/model/planned_visits.ipynb #f5398776
+# %% ../../nbs/model/planned_visits.ipynb #3b7ecc4c
 @kernel
 def log_rescaled(regression: Regression, prior: ClusterPrior, g: float) -> float:
     """The log prior as it would be after `rescale`, plus that map's log Jacobian."""
@@ -51,7 +51,8 @@ class Unstructured:
     def factors(self, data: Data, theta: Parameters, z: Ints) -> tuple[Floats, Floats]:
         return theta.psi[z], np.linalg.cholesky(theta.Sigma)[z]
 
-    def project(self, R: Floats, data: Data, theta: Parameters, k: int) -> Projection:
+    def project(self, data: Data, theta: Parameters, k: int) -> Projection:
+        R = residuals(data.Y, data, theta, np.full(len(data.Y), k))
         return project(R, theta.psi[k], theta.Sigma[k], data.patterns)
 
     def draw_prior(

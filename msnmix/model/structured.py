@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['set_spread', 'Structured', 'constrain', 'Blueprint', 'find_blueprint']
 
-# %% ../../nbs/model/structured.ipynb #97038a6f
+# %% ../../nbs/model/structured.ipynb #0ad409c4
 import math
 from dataclasses import dataclass, replace
 from typing import ClassVar, NamedTuple
@@ -15,7 +15,7 @@ from scipy.linalg import block_diag
 
 from ..base.array_types import Floats, Ints
 from .cluster_prior import ClusterPrior, draw_centred, xi_share
-from .observations import Data
+from .observations import Data, residuals
 from .parameters import Parameters
 from .planned_visits import Unstructured
 from .shifts import CommonShift, find_shift, shift_locations
@@ -23,7 +23,7 @@ from .skew_normal import MEAN_T, Projection, project
 from .spread import Recipe, build, draw_spread, make_recipe
 from .structures import find_structure
 
-# %% ../../nbs/model/structured.ipynb #baedca96
+# %% ../../nbs/model/structured.ipynb #54b396ce
 def set_spread(theta: Parameters, recipe: Recipe, shift: CommonShift) -> None:
     """Build ψ, Σ and σ from `theta.spread`, and shift the locations to keep the means."""
     before = theta.psi.copy()
@@ -65,9 +65,10 @@ class Structured(Unstructured):
         cell, Sigma = data.cells(z, theta.Sigma)
         return theta.psi[z], np.linalg.cholesky(Sigma)[cell]
 
-    def project(self, R: Floats, data: Data, theta: Parameters, k: int) -> Projection:
+    def project(self, data: Data, theta: Parameters, k: int) -> Projection:
         if not self.strata:
-            return super().project(R, data, theta, k)
+            return super().project(data, theta, k)
+        R = residuals(data.Y, data, theta, np.full(len(data.Y), k))
         out = np.empty((4, len(R)))
         for g, (rows, part) in data.strata.items():
             out[:, rows] = project(

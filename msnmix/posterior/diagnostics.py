@@ -5,16 +5,18 @@
 # %% auto #0
 __all__ = ['MAX_R_HAT', 'MIN_ESS', 'r_hat', 'ess_bulk', 'ess_tail', 'geweke_z', 'flatten', 'diagnose', 'describe', 'summarise']
 
-# %% ../../nbs/posterior/diagnostics.ipynb #d44ed3e7
+# %% ../../nbs/posterior/diagnostics.ipynb #83bd3706
+import math
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import xarray as xr
+from scipy import special
 
 from ..base.array_types import Floats
 
-# %% ../../nbs/posterior/diagnostics.ipynb #7fbed7fb
+# %% ../../nbs/posterior/diagnostics.ipynb #af610c48
 MAX_R_HAT, MIN_ESS = 1.01, 400
 
 
@@ -24,16 +26,37 @@ def _arviz() -> Any:
     return array_stats
 
 
+def _halves(x: Floats) -> Floats:
+    """The draws less the middle one of an odd number, which is in neither half."""
+    return np.delete(x, x.shape[2] // 2, axis=2) if x.shape[2] % 2 else x
+
+
+def _normal_scores(x: Floats) -> Floats:
+    """The quantile of the normal at each draw's rank. Tied draws share their mean rank."""
+    n, scores = math.prod(x.shape[1:]), np.empty(x.shape)
+    quantile = special.ndtri((np.arange(2 * n + 1) / 2 - 3 / 8) / (n + 1 / 4))
+    for draws, out in zip(x.reshape(-1, n), scores.reshape(-1, n), strict=True):
+        order = draws.argsort()
+        ends = np.flatnonzero(np.diff(draws[order], prepend=np.nan, append=np.nan))
+        out[order] = quantile[ends[:-1] + ends[1:] + 1].repeat(np.diff(ends))
+    return scores
+
+
 def r_hat(x: Floats) -> Floats:
     """For each quantity of (quantity, chain, draw) draws. One chain counts as two halves."""
     if x.shape[1] == 1:
         x = x[..., x.shape[2] % 2 :].reshape(len(x), 2, x.shape[2] // 2)
-    return _arviz().rhat(x)
+    x = _halves(x)
+    folded = np.abs(x - np.median(x, axis=(1, 2), keepdims=True))
+    bulk, tails = (
+        _arviz().rhat(_normal_scores(y), method="split") for y in (x, folded)
+    )
+    return np.fmax(bulk, tails)
 
 
 def ess_bulk(x: Floats) -> Floats:
     """For each quantity of (quantity, chain, draw) draws."""
-    return _arviz().ess(x, method="bulk")
+    return _arviz().ess(_normal_scores(_halves(x)), method="mean")
 
 
 def ess_tail(x: Floats) -> Floats:

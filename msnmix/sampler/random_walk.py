@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['acceptance', 'proposal', 'adapt', 'walk_scale']
 
-# %% ../../nbs/sampler/random_walk.ipynb #140010c7
+# %% ../../nbs/sampler/random_walk.ipynb #b3aa1304
 import math
 from collections.abc import Callable
 from typing import Any
@@ -18,7 +18,8 @@ from ..base.compilation import helper, inlined, kernel
 from ..base.linear_algebra import add_outer, dot, times
 from .state import State
 
-# %% ../../nbs/sampler/random_walk.ipynb #ce5ac7b2
+# %% ../../nbs/sampler/random_walk.ipynb #69d37b9a
+@helper
 @helper
 def acceptance(log_ratio: float) -> float:
     """The probability of accepting a proposal."""

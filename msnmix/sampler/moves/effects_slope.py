@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['add_records']
 
-# %% ../../../nbs/sampler/moves/effects_slope.ipynb #e0446195
+# %% ../../../nbs/sampler/moves/effects_slope.ipynb #db108b20
 import math
 
 import numpy as np
@@ -20,11 +20,12 @@ from msnmix.model.random_effects import (
     add_product,
     each_times,
     project_records,
+    stacked_residuals,
 )
 from ...model.skew_normal import Projection
 from .likelihood_slope import density_and_moments, weigh_clusters
 
-# %% ../../../nbs/sampler/moves/effects_slope.ipynb #2d9f0d8a
+# %% ../../../nbs/sampler/moves/effects_slope.ipynb #017bbc77
 @inlined
 def _add_cluster(
     slope: Parameters,
@@ -81,10 +82,10 @@ def _add_cluster(
 @kernel
 def add_records(slope: Parameters, theta: Parameters, stacks: Stacks) -> float:
     """The log-likelihood. Its derivatives are added to `slope`."""
-    K, (J, n), work = len(theta.nu), stacks.Y.shape, []
+    K, n, work = len(theta.nu), len(stacks.seen), []
     moments, terms = np.zeros((K, 3, n)), np.zeros((K, n))
     for k in range(K):
-        R = stacks.Y - (theta.xi[k] @ stacks.U).reshape(J, n)
+        R = stacked_residuals(stacks, theta.xi[k])
         own, white = project_records(
             R, stacks.Z, stacks.seen, theta.psi[k], theta.Sigma[k], theta.residual_sd[k]
         )

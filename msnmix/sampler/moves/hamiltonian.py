@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['glide', 'move_everything']
 
-# %% ../../../nbs/sampler/moves/hamiltonian.ipynb #6912051e
+# %% ../../../nbs/sampler/moves/hamiltonian.ipynb #661f8be3
 import math
 from typing import NamedTuple
 
@@ -18,13 +18,11 @@ from ...model.observations import Data
 from .charts import Atlas, Place, locate
 from .landscape import Target, log_posterior, read_point, with_data
 from .prior_slope import stack_priors
-from msnmix.sampler.moves.unconstrained import (
-    pack,
-)
+from .unconstrained import pack
 from ..random_walk import acceptance
 from ..state import State
 
-# %% ../../../nbs/sampler/moves/hamiltonian.ipynb #f0a16b1b
+# %% ../../../nbs/sampler/moves/hamiltonian.ipynb #e3c37339
 @helper
 def _point(u: Floats, atlas: Atlas, c: int, order: Ints) -> Floats:
     """The coordinates at u on chart c, with the clusters in the chain's order."""
@@ -45,7 +43,7 @@ def _gather(slope: Floats, atlas: Atlas, order: Ints) -> Floats:
     return total
 
 
-@kernel
+@helper
 def glide(
     u: Floats,
     q: Floats,
@@ -76,28 +74,33 @@ def glide(
         gain -= 0.0 if s else height
     return x, gain + height - dot(q, q) / 2
 
-# %% ../../../nbs/sampler/moves/hamiltonian.ipynb #c49bd8a4
+# %% ../../../nbs/sampler/moves/hamiltonian.ipynb #32c61fa4
 class _Puck(NamedTuple):
     x: Floats
     place: Place
 
 
-_CERTAIN = np.zeros(1)
+@helper
+def _log_choice(puck: _Puck, power: float, c: int) -> float:
+    """The log chance that chart c is picked."""
+    cover, total = puck.place.log_cover, 0.0
+    for other in cover:
+        total += math.exp(power * (other - cover[c]))
+    return -math.log(total)
 
 
-def _log_choice(puck: _Puck, power: float) -> Floats:
-    if len(puck.place.log_cover) == 1:
-        return _CERTAIN
-    log_weight = power * puck.place.log_cover
-    return log_weight - np.logaddexp.reduce(log_weight)
+@helper
+def _pick(log_weight: Floats, power: float, rng: np.random.Generator) -> int:
+    """A chart, by the largest weight after Gumbel noise."""
+    best, top = 0, -math.inf
+    for c in range(len(log_weight) if len(log_weight) > 1 else 0):
+        noisy = power * log_weight[c] - math.log(-math.log(1 - rng.random()))
+        if noisy > top:
+            best, top = c, noisy
+    return best
 
 
-def _pick(log_chance: Floats, rng: np.random.Generator) -> int:
-    if len(log_chance) == 1:
-        return 0
-    return int((log_chance + rng.gumbel(size=len(log_chance))).argmax())
-
-
+@helper
 def _travel(
     start: _Puck,
     path: tuple[int, int, float, int],
@@ -107,43 +110,57 @@ def _travel(
 ) -> tuple[_Puck, float]:
     """The puck after one proposal, and the chance that (1) alone gave it."""
     (a, b, _, _), (order, u, _) = path, start.place
+    q = np.empty(u.shape[1])
+    for j in range(len(q)):
+        q[j] = rng.standard_normal()
     try:
-        x, log_ratio = glide(
-            u[a], rng.standard_normal(u.shape[1:]), path, order[a], atlas, target
-        )
-    except np.linalg.LinAlgError:
+        x, log_ratio = glide(u[a], q, path, order[a], atlas, target)
+    except Exception:  # a singular matrix; compiled code cannot name the class
         return start, 0.0
     if not abs(log_ratio) < 100:
         return start, 0.0
     end, power = _Puck(x, locate(x, atlas)), _SOFT if a == b else 1.0
-    choices = _log_choice(end, power)[b] - _log_choice(start, power)[a]
+    choices = _log_choice(end, power, b) - _log_choice(start, power, a)
     choices += math.log(atlas.weight[a] / atlas.weight[b])
     retraces = (end.place.order[b] == order[a]).all()
     accepted = retraces and rng.random() < acceptance(log_ratio + choices)
     return end if accepted else start, acceptance(log_ratio)
 
-# %% ../../../nbs/sampler/moves/hamiltonian.ipynb #87621469
+# %% ../../../nbs/sampler/moves/hamiltonian.ipynb #4f0953a9
 _SOFT, _MOST_STEPS, _CROSSING_STEPS = 0.3, 24, 14
 
 
-def _round(
-    puck: _Puck, atlas: Atlas, target: Target, state: State, rng: np.random.Generator
-) -> _Puck:
-    epsilon, tries = state.proposals["chart steps"]
+@kernel
+def _roam(
+    x: Floats,
+    plan: tuple[int, bool, Floats],
+    atlas: Atlas,
+    target: Target,
+    rng: np.random.Generator,
+) -> Floats:
+    """x after some rounds. The plan says how many, whether to tune, and each chart's steps."""
+    (rounds, tuning, steps), puck = plan, _Puck(x, locate(x, atlas))
+    epsilon, tries = steps[0], steps[1]
     length, aim = (2.0, 0.9) if target.form.spread else (2.5, 0.75)
-    a, jitter = _pick(_log_choice(puck, _SOFT), rng), rng.random(3).tolist()
-    steps = min(math.ceil(length * (0.5 + jitter[0]) / epsilon[a]), _MOST_STEPS)
-    path = a, a, epsilon[a] * math.exp(jitter[1] - 0.7), steps
-    puck, chance = _travel(puck, path, atlas, target, rng)
-    if state.tuned:
-        tries[a] += 1
-        factor = math.exp((chance - aim) / tries[a] ** 0.6)
-        epsilon[a] = min(epsilon[a] * factor, 1.0)
-    a, b = _pick(_log_choice(puck, 1.0), rng), _pick(np.log(atlas.weight), rng)
-    if a == b:
-        return puck
-    path = a, b, min(epsilon[a], epsilon[b]) * (0.6 + 0.4 * jitter[2]), _CROSSING_STEPS
-    return _travel(puck, path, atlas, target, rng)[0]
+    for _ in range(rounds):
+        a = _pick(puck.place.log_cover, _SOFT, rng)
+        jitter = rng.random(), rng.random(), rng.random()
+        N = min(math.ceil(length * (0.5 + jitter[0]) / epsilon[a]), _MOST_STEPS)
+        path = a, a, epsilon[a] * math.exp(jitter[1] - 0.7), N
+        puck, chance = _travel(puck, path, atlas, target, rng)
+        if tuning:
+            tries[a] += 1
+            factor = math.exp((chance - aim) / tries[a] ** 0.6)
+            epsilon[a] = min(epsilon[a] * factor, 1.0)
+        a, b = (
+            _pick(puck.place.log_cover, 1.0, rng),
+            _pick(np.log(atlas.weight), 1.0, rng),
+        )
+        if a != b:
+            size = min(epsilon[a], epsilon[b]) * (0.6 + 0.4 * jitter[2])
+            path = a, b, size, _CROSSING_STEPS
+            puck = _travel(puck, path, atlas, target, rng)[0]
+    return puck.x
 
 
 def move_everything(
@@ -158,12 +175,10 @@ def move_everything(
     if any(len(prior.sd_scale) or prior.psi_df < math.inf for prior in priors):
         target = target._replace(constants=stack_priors(priors, data.own))
     x = pack(state.theta, np.array([prior.volume for prior in priors]), target.form)
-    start = puck = _Puck(x, locate(x, atlas))
-    for _ in range(
-        2 if len(priors) * data.Y.size < 2000 and not data.structured else 1
-    ):
-        puck = _round(puck, atlas, target, state, rng)
-    if puck is not start:
-        state.theta, volume = read_point(puck.x, target)
+    rounds = 2 if len(priors) * data.Y.size < 2000 and not data.structured else 1
+    plan = rounds, state.tuned > 0, state.proposals["chart steps"]
+    if (moved := _roam(x, plan, atlas, target, rng)) is not x:
+        state.theta, volume = read_point(moved, target)
         for k, c in enumerate(volume.tolist()):
-            priors[k] = priors[k]._replace(volume=c)
+            if c != priors[k].volume:
+                priors[k] = priors[k]._replace(volume=c)
