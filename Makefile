@@ -3,7 +3,7 @@ BIN := .venv/bin
 # Tests run two at a time, so each keeps to one core.
 RUN := PATH="$(CURDIR)/$(BIN):$$PATH" OPENBLAS_NUM_THREADS=1 LOKY_MAX_CPU_COUNT=1
 
-.PHONY: test demo export lint exported notebooks pytest book studies bench
+.PHONY: test demo export lint exported notebooks pytest book lowest studies bench
 
 test: lint exported pytest notebooks book
 
@@ -42,6 +42,13 @@ notebooks: .venv/dev-installed
 
 book: .venv/dev-installed
 	$(RUN) python tools/book.py
+
+# The tests again, with every dependency at the lowest version that pyproject.toml allows.
+lowest:
+	$(PYTHON) -m venv .venv-lowest
+	$(PYTHON) tools/lowest.py > .venv-lowest/constraints.txt
+	.venv-lowest/bin/python -m pip install --quiet --constraint .venv-lowest/constraints.txt --editable ".[test]"
+	OPENBLAS_NUM_THREADS=1 LOKY_MAX_CPU_COUNT=1 .venv-lowest/bin/pytest --numprocesses 2
 
 # These two rewrite the tables in nbs/guide/results. Name some studies with ONLY="a b".
 studies: .venv/dev-installed

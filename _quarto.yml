@@ -164,22 +164,40 @@ website:
           - nbs/base/array_types.ipynb
           - nbs/base/arguments.ipynb
           - nbs/base/labels.ipynb
+          - nbs/base/disk.ipynb
           - nbs/base/compilation.ipynb
           - nbs/base/linear_algebra.ipynb
           - nbs/base/normal_cdf.ipynb
       - section: "Appendix: readers"
         contents:
+          - nbs/readers/encodings.ipynb
+          - nbs/readers/dialects.ipynb
+          - nbs/readers/cells.ipynb
           - nbs/readers/delimited.ipynb
+          - nbs/readers/compressed.ipynb
+          - nbs/readers/libraries.ipynb
+          - nbs/readers/workbooks.ipynb
+          - nbs/readers/statistical.ipynb
+          - nbs/readers/r_files.ipynb
           - nbs/readers/formats.ipynb
       - section: "Appendix: data"
         contents:
           - nbs/data/columns.ipynb
-          - nbs/data/formulas.ipynb
+          - nbs/data/formula_names.ipynb
+          - nbs/data/r_syntax.ipynb
           - nbs/data/r_terms.ipynb
+          - nbs/data/formula_size.ipynb
+          - nbs/data/formulas.ipynb
+          - nbs/data/typed_formulas.ipynb
+          - nbs/data/subjects.ipynb
+          - nbs/data/visit_order.ipynb
           - nbs/data/visits.ipynb
+          - nbs/data/exports.ipynb
+          - nbs/data/table.ipynb
           - nbs/data/layout.ipynb
           - nbs/data/terms.ipynb
           - nbs/data/covariate_gaps.ipynb
+          - nbs/data/thin_designs.ipynb
           - nbs/data/events.ipynb
           - nbs/data/study.ipynb
           - nbs/data/records.ipynb
@@ -194,6 +212,7 @@ website:
         contents:
           - nbs/report/printed.ipynb
           - nbs/report/style.ipynb
+          - nbs/report/fonts.ipynb
           - nbs/report/trajectory_figure.ipynb
           - nbs/report/data_figures.ipynb
           - nbs/report/model_figures.ipynb

@@ -38,7 +38,7 @@ from ..trials.stacking import stack
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-# %% ../../nbs/api/fit_object.ipynb #fd8ee220
+# %% ../../nbs/api/fit_object.ipynb #7c4fa888
 class Fit:
     """A fitted model, as `fit` and `load` return it."""
 
@@ -163,12 +163,12 @@ class Fit:
     @property
     def entropy(self) -> float:
         """How surely subjects are classified, from 0 to 1; NaN for one cluster."""
-        return classification.entropy(self._probabilities.to_numpy())
+        return classification.entropy(classification.evidenced(self).to_numpy())
 
     def classification(self) -> pd.DataFrame:
         """Each cluster's size, average posterior probability and odds of being correct."""
         shares = classification.mean_shares(self)
-        return classification.classification(self._probabilities, shares)
+        return classification.classification(classification.evidenced(self), shares)
 
     def odds_ratios(self, *, level: float = 0.95) -> pd.DataFrame:
         """The odds ratio of each membership term, against the reference cluster."""

@@ -5,12 +5,14 @@
 # %% auto #0
 __all__ = ['Selection', 'select']
 
-# %% ../../nbs/api/select.ipynb #64e90448
+# %% ../../nbs/api/select.ipynb #b979b56b
 import itertools
 import os
 import textwrap
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -18,18 +20,20 @@ import pandas as pd
 from .fit import announce, wrap
 from .fit_object import Fit
 from .options import sort_options, spell_design
+from ..base.disk import check_room
 from ..base.errors import ConvergenceWarning, DataError, noting, warn
 from ..base.linear_algebra import explaining_singularity
 from ..data.timed_study import study_for
 from ..posterior.comparison import assess, provisional, rank, reservations
 from ..posterior.record import covariance_label
 from ..readers.formats import as_frame
+from ..runner.checkpoints import seed_in
 from ..runner.progress import announcing, progress_bar
 from ..runner.rehearsal import rehearse
 from ..runner.run import run_chains
 from ..runner.sampler_input import SamplerInput, choose_prior
 from ..runner.settings import Resources, Settings
-from ..runner.workers import one_thread, workers
+from ..runner.workers import one_thread, surviving, workers
 from ..sampler.sweep import SAMPLERS
 
 # %% ../../nbs/api/select.ipynb #e7d8641d
@@ -73,10 +77,10 @@ class Selection:
         remarks = (textwrap.fill(remark, 80) for remark in reservations(self.table))
         return "\n\n".join([shown.assign(note=note).to_string(index=False), *remarks])
 
-# %% ../../nbs/api/select.ipynb #8118829d
+# %% ../../nbs/api/select.ipynb #4bc2fd27
 def _choices(value: Any) -> list[Any]:
     return (
-        list(value)
+        list(itertools.islice(value, 1000))  # past every limit, even if it has no end
         if isinstance(value, Iterable) and not isinstance(value, str)
         else [value]
     )
@@ -107,17 +111,65 @@ def _grid(usual: Settings, df: Any, **asked: Any) -> dict[tuple[Any, ...], Setti
     return {key[: 2 + several]: model for key, model in grid.items()}
 
 
+def _checkpoints(
+    folder: Any, grid: dict[tuple[Any, ...], Settings]
+) -> dict[tuple[Any, ...], Path]:
+    """A file for each model, in a folder that is made if need be."""
+    if folder is None:
+        return {}
+    folder = Path(folder).expanduser().absolute()
+    if folder.is_file():
+        raise DataError(
+            "select keeps a checkpoint for each model, so it needs a folder, and "
+            f"{str(folder)!r} is a file."
+        )
+    check_room(folder, 2**16)
+    folder.mkdir(parents=True, exist_ok=True)
+    names = {
+        key: f"{x.family} {x.clusters} {covariance_label(x.covariance, x.equal_covariance)}"
+        for key, x in grid.items()
+    }
+    return {
+        key: folder / f"{name.replace(' ', '_')}.npz" for key, name in names.items()
+    }
+
+
 def _candidate(
-    given: SamplerInput, settings: Settings, notes: list[str], opening: str
+    given: SamplerInput,
+    settings: Settings,
+    notes: list[str],
+    opening: str,
+    checkpoint: Path | None,
 ) -> tuple[Fit, dict[str, Any]]:
-    posterior, record = run_chains(given, settings, Resources(progress=False, cores=1))
+    resources = Resources(progress=False, cores=1, checkpoint=checkpoint)
+    posterior, record = run_chains(given, settings, resources)
     if record.interrupted:
         raise KeyboardInterrupt
     fit = wrap(given, posterior, record, notes, opening)
     with one_thread():
         return fit, assess(fit)
 
-# %% ../../nbs/api/select.ipynb #9ec77be3
+
+def _fit_all(
+    tasks: dict[tuple[Any, ...], Any],
+    done: dict[tuple[Any, ...], Any],
+    resources: Resources,
+) -> None:
+    """Add to `done` the result of each task that it lacks."""
+    left = sorted((key for key in tasks if key not in done), key=lambda key: -key[1])
+    with (
+        workers(resources.executor, resources.cores, len(tasks)) as pool,
+        progress_bar(sum(key[1] for key in left), resources.progress) as bar,
+    ):
+        futures = {}
+        for key in left:
+            futures[key] = pool.submit(_candidate, *tasks[key])
+            futures[key].add_done_callback(lambda _, K=key[1]: bar.update(K))  # type: ignore[misc]
+        done |= {key: x.result() for key, x in futures.items() if x.exception() is None}
+        for future in futures.values():
+            future.result()
+
+# %% ../../nbs/api/select.ipynb #3b30af94
 def select(
     data: pd.DataFrame | str | os.PathLike[str] | Any,
     formula: str,
@@ -132,32 +184,32 @@ def select(
     """Fit and compare every combination of `clusters`, `family` and the two covariance options.
 
     Other arguments are those of `fit`. All models use the same seed. `max_draws` is lower
-    than there, to save time on the models that will not win.
+    than there, to save time on the models that will not win. `checkpoint` is a folder,
+    with a file for each model. A later call with a larger grid reuses them.
     """
     df = options.pop("df", None)
     design, usual, resources = sort_options(options | {"max_draws": max_draws})
     structures = {"covariance": covariance, "equal_covariance": equal_covariance}
     grid, tasks = _grid(usual, df, family=family, clusters=clusters, **structures), {}
-    if resources.checkpoint is not None:
-        raise DataError("A checkpoint holds one fit, so select cannot use one.")
     with noting() as notes:
         study = study_for(as_frame(data, design.get("subject")), formula, **design)
-    opening = spell_design(data, formula, design, study)
+    opening, paths = (
+        spell_design(data, formula, design, study),
+        _checkpoints(resources.checkpoint, grid),
+    )
+    if not usual.seeded and (seed := seed_in(paths.values())) is not None:
+        grid = {key: replace(settings, rng=seed) for key, settings in grid.items()}
     for key, settings in grid.items():
         with noting() as own:
             given = choose_prior(study, settings, options.get("prior"))
         with announcing(resources.progress), explaining_singularity():
             rehearse(given.data, SAMPLERS[settings.sampler], given.priors)
-        tasks[key] = given, settings, list(dict.fromkeys(notes + own)), opening
-    with (
-        workers(resources.executor, resources.cores, len(grid)) as pool,
-        progress_bar(sum(key[1] for key in grid), resources.progress) as bar,
-    ):
-        futures = {}
-        for key in sorted(grid, key=lambda key: -key[1]):
-            futures[key] = pool.submit(_candidate, *tasks[key])
-            futures[key].add_done_callback(lambda _, K=key[1]: bar.update(K))  # type: ignore[misc]
-        done = {key: futures[key].result() for key in grid}
+        said = list(dict.fromkeys(notes + own))
+        tasks[key] = given, settings, said, opening, paths.get(key)
+    done: dict[tuple[Any, ...], tuple[Fit, dict[str, Any]]] = {}
+    work = partial(_fit_all, tasks, done, resources)
+    surviving(work, resources.executor is None, resources.checkpoint)
+    done = {key: done[key] for key in grid}
     table = rank({key: row for key, (_, row) in done.items()})
     fits = {key: fit for key, (fit, _) in done.items()}
     for fit, best in zip(fits.values(), table["best"], strict=True):

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['simulate']
 
-# %% ../../nbs/api/simulate.ipynb #d837f36a
+# %% ../../nbs/api/simulate.ipynb #b081a14b
 from collections.abc import Iterable
 from typing import Any
 
@@ -17,9 +17,9 @@ from ..base.arguments import as_generator, check_covariance, positive, shaped
 from ..base.errors import DataError
 from ..base.labels import aligned
 from ..base.limits import check_count
-from ..data.formulas import sides
 from ..data.study import Study
 from ..data.timed_study import TimedStudy, study_for
+from ..data.typed_formulas import sides
 from ..model.forward_sampling import draw_data
 from ..model.parameters import Parameters
 from ..model.random_effects import draw_records

@@ -5,17 +5,19 @@
 # %% auto #0
 __all__ = ['cache_folder', 'kernel', 'helper', 'inlined', 'by_last_class']
 
-# %% ../../nbs/base/compilation.ipynb #2c3f45c6
+# %% ../../nbs/base/compilation.ipynb #a6c1a8a6
 import functools
 import hashlib
 import importlib.resources
 import os
 import tempfile
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
+from numba.core.caching import FunctionCache
 from numba.extending import overload, register_jitable
 
 # %% ../../nbs/base/compilation.ipynb #25646ea2
@@ -41,8 +43,24 @@ def cache_folder() -> Path | None:
         return None
     return folder
 
-# %% ../../nbs/base/compilation.ipynb #b13c6b79
+# %% ../../nbs/base/compilation.ipynb #ecf0cb7f
 _Function = TypeVar("_Function", bound=Callable[..., Any])
+
+
+class _Cache(FunctionCache):  # type: ignore[misc]
+    """numba's cache, but a damaged entry is compiled again, and a full disk stops nothing."""
+
+    def load_overload(self, *arguments: Any) -> Any:
+        try:
+            return super().load_overload(*arguments)
+        except Exception:
+            with suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, *arguments: Any) -> None:
+        with suppress(Exception):
+            super().save_overload(*arguments)
 
 
 def kernel(function: _Function) -> _Function:
@@ -55,7 +73,7 @@ def kernel(function: _Function) -> _Function:
         usual = numba.config.CACHE_DIR
         numba.config.CACHE_DIR = str(folder)
         try:
-            compiled.enable_caching()
+            compiled._cache = _Cache(function)
         finally:
             numba.config.CACHE_DIR = usual
     return compiled

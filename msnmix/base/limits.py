@@ -10,13 +10,14 @@ import numbers
 
 from .errors import DataError
 
-# %% ../../nbs/base/limits.ipynb #fe8be026
+# %% ../../nbs/base/limits.ipynb #f8b9f1c3
 LIMITS = {
     "visits": 100,
     "terms": 500,
     "clusters": 50,
     "chains": 64,
     "GiB of memory": 16,
+    "MiB of unpacked content": 256,
 }
 
 

@@ -5,30 +5,35 @@
 # %% auto #0
 __all__ = ['run_command']
 
-# %% ../../nbs/cli/commands.ipynb #6433eff9
+# %% ../../nbs/cli/commands.ipynb #238a59c4
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
 from ..api.example import example
-from ..api.fit import fit
+from ..api.fit import take_steps
 from ..api.fit_object import Fit
 from ..api.select import select
+from ..base.disk import check_room
 from ..base.errors import DataError
 from .trial_commands import Options, events_table, run_impute, run_trial, take
 from ..readers.formats import read_table
 from msnmix.report.output_folder import (
     FIT_FILES,
     check_destination,
+    keeping,
+    resumes,
     write_csv,
     write_fit,
 )
 
-# %% ../../nbs/cli/commands.ipynb #c3f5e186
+# %% ../../nbs/cli/commands.ipynb #cc812595
 def _read(options: Options) -> None:
     """Read the file now if it needs options that `fit` does not take."""
-    if reading := take(options, "encoding", "decimal", "sheet"):
+    if reading := take(
+        options, "encoding", "decimal", "sheet", "labels", "names", "missing"
+    ):
         reading["subject"] = options.get("subject")
         options["data"] = read_table(options["data"], **reading)
 
@@ -53,9 +58,12 @@ def _cluster(options: Options) -> Iterator[None]:
             options["executor"] = client.get_executor(pure=False)
         yield
 
-# %% ../../nbs/cli/commands.ipynb #169d0c00
-def _finish(result: Fit, out: Path, text: str) -> str:
-    write_fit(result, out)
+# %% ../../nbs/cli/commands.ipynb #3f278cd0
+def _finish(
+    result: Fit, out: Path, text: str, options: Options, models: Any = None
+) -> str:
+    with keeping([result], out):
+        write_fit(result, out, options.get("checkpoint"), models)
     text += f"\n\nWrote the tables, the figures and report.html to {out}"
     if result.record.interrupted:
         print(text)
@@ -64,21 +72,28 @@ def _finish(result: Fit, out: Path, text: str) -> str:
 
 
 def _fit(out: Path, overwrite: bool, options: Options) -> str:
-    check_destination(out, FIT_FILES, overwrite)
-    result = fit(**options)
-    return _finish(result, out, repr(result))
+    check_destination(
+        out, FIT_FILES, overwrite or resumes(out, options.get("checkpoint"))
+    )
+    data, formula = options.pop("data"), options.pop("formula")
+    result = take_steps(
+        data, formula, options, lambda size: check_room(out, size + 2**20)
+    )
+    return _finish(result, out, repr(result), options)
 
 
 def _select(out: Path, overwrite: bool, options: Options) -> str:
+    overwrite = overwrite or resumes(out, options.get("checkpoint"))
     check_destination(out, [*FIT_FILES, "models.csv"], overwrite)
     found = select(**options)
-    out.mkdir(parents=True, exist_ok=True)
-    write_csv(found.table, out / "models.csv")
-    return _finish(found.best, out, f"{found}\n\n{found.best}")
+    if not found.table["best"].any():  # `best` will say so; the table is worth keeping
+        out.mkdir(parents=True, exist_ok=True)
+        write_csv(found.table, out / "models.csv")
+    return _finish(found.best, out, f"{found}\n\n{found.best}", options, found.table)
 
 
 def _example(out: Path, overwrite: bool, options: Options) -> str:
-    check_destination(out.parent, [out.name], overwrite)
+    check_destination(out.parent, [out.name], overwrite, 2**12)
     table = example(**options)
     out.parent.mkdir(parents=True, exist_ok=True)
     write_csv(table, out)

@@ -5,24 +5,33 @@
 # %% auto #0
 __all__ = ['main']
 
-# %% ../../nbs/cli/entry_point.ipynb #4e46bc3b
+# %% ../../nbs/cli/entry_point.ipynb #08f8148b
 import os
 import re
 import sys
 import warnings
 from collections.abc import Sequence
 
-from ..base.errors import ConvergenceWarning, DataError, DataWarning
+from ..base.errors import ConvergenceWarning, DataError, DataWarning, explain
 from .parser import build_parser
 
-# %% ../../nbs/cli/entry_point.ipynb #08075e79
+# %% ../../nbs/cli/entry_point.ipynb #8f62ea58
+def _listed(items: str) -> str:
+    return "'" + ",".join(x.strip(" '") for x in items.split(",")) + "'"
+
+
 def _with_flags(text: str) -> str:
     """Advice that names Python's arguments, as it is typed here."""
     text = text.replace("draws=None", "no --draws").replace(
         "msnmix.select", "msnmix select"
     )
+    text = text.replace("labels=False", "--no-labels")
+    text = text.replace("missing_covariates='drop'", "--missing-covariates drop")
+    text = re.sub(r"(?<=\s)missing=(?=')", "--missing=", text)
+    text = re.sub(r"(?<=\s)visits=\[(.*?)\]", lambda m: f"visits={_listed(m[1])}", text)
     model = "clusters|family|shared|membership|visits?|time|random|covariance"
     model += "|covariance_by|method|analysis|responder|versus|m"
+    model += "|subject|names|sheet|cores|checkpoint"
     names = rf"(?<=\s)(max_draws|draws|{model})=(\S?)"
     return re.sub(
         names,
@@ -47,9 +56,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
             for category in (DataWarning, ConvergenceWarning):
                 warnings.simplefilter("always", category)
             text = _with_flags(run_command(**options))
-    except (DataError, OSError) as error:
-        _say("error", error)
-        return 2
+    except Exception as error:
+        if os.environ.get("MSNMIX_TRACEBACK"):
+            raise
+        _say("error", _with_flags(explain(error)))
+        return 2 if isinstance(error, DataError | OSError | MemoryError) else 1
     except KeyboardInterrupt:
         _say("stopped", "interrupted")
         return 130
@@ -58,6 +69,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
         print(text.encode(encoding, "replace").decode(encoding), flush=True)
     except BrokenPipeError:  # as under `| head`; Python would try again at exit
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-    for message in dict.fromkeys(str(warning.message) for warning in caught):
-        _say("warning", _with_flags(message))
+    shown = "".join(text.split()) if sys.stdout.isatty() and sys.stderr.isatty() else ""
+    for message in dict.fromkeys(
+        _with_flags(str(warning.message)) for warning in caught
+    ):
+        if "".join(message.split()) not in shown:
+            _say("warning", message)
     return 0

@@ -62,7 +62,7 @@ def delta(text: str) -> Any:
         return {arm: float(x) for arm, x in pairs}
     return numbers(text)
 
-# %% ../../nbs/cli/parser.ipynb #b72b0c74
+# %% ../../nbs/cli/parser.ipynb #5625bbcf
 class _Parser(argparse.ArgumentParser):
     def __init__(self, **options: Any) -> None:
         super().__init__(
@@ -86,7 +86,9 @@ def _adder(parser: Any, title: str = "") -> Callable[..., None]:
 
 def _add_data(parser: Any) -> None:
     add = _adder(parser)
-    add("data", "CSV, Excel, Parquet, SAS, SPSS or Stata", "FILE")
+    add(
+        "data", "text, Excel, Parquet, R, SAS, SPSS or Stata; may be compressed", "FILE"
+    )
     add("formula", "'score ~ sex', or wide: 'm3 + m6 ~ sex'", "FORMULA")
     add = _adder(parser, "data")
     add("--subject", "the subjects' identifiers", "COLUMN")
@@ -98,9 +100,22 @@ def _add_data(parser: Any) -> None:
     add("--events", events, "FILE")
     add("--encoding", "of a text file, such as cp1250")
     add("--decimal", "a point or a comma", "MARK")
-    add("--sheet", "of a workbook")
+    add("--sheet", "of a workbook, or the data frame of an .rda file")
+    add("--names", "the columns of a file without a header", "A,B", type=_words)
+    add(
+        "--missing",
+        "further signs of a missing value, as in --missing=-,-999",
+        "A,B",
+        type=_words,
+    )
+    add(
+        "--no-labels",
+        "read codes, not their value labels",
+        action="store_false",
+        dest="labels",
+    )
 
-# %% ../../nbs/cli/parser.ipynb #4d93a591
+# %% ../../nbs/cli/parser.ipynb #2d5f8a1f
 def _add_model(parser: Any, grid: bool) -> None:
     add, families = (
         _adder(parser, "model"),
@@ -150,8 +165,11 @@ def _add_model(parser: Any, grid: bool) -> None:
     add("--cores", "(default: all)", "N", type=int)
     add("--dask", "run on the Dask cluster with this scheduler", "ADDRESS")
     add("--progress", "(default: in a terminal)", action=argparse.BooleanOptionalAction)
-    if not grid:
-        add("--checkpoint", "save progress here, and resume from it", "FILE")
+    add(
+        "--checkpoint",
+        "save progress here, and resume from it",
+        "FOLDER" if grid else "FILE",
+    )
 
 # %% ../../nbs/cli/parser.ipynb #0457529a
 def _add_assumptions(parser: Any, trial: bool) -> None:

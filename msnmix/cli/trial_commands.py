@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Options', 'take', 'events_table', 'run_trial', 'run_impute']
 
-# %% ../../nbs/cli/trial_commands.ipynb #b2e02af0
+# %% ../../nbs/cli/trial_commands.ipynb #b34010f0
 import runpy
 import textwrap
 from collections.abc import Callable
@@ -18,13 +18,13 @@ import pandas as pd
 from ..api.fit import fit
 from ..api.fit_object import Fit
 from ..api.options import sort_options
+from ..base.disk import atomically
 from ..base.errors import DataError
 from ..base.labels import places
 from ..data.study import Study
 from ..data.timed_study import study_for
 from ..readers.formats import as_frame, read_table
-from ..report.output_folder import check_destination, write_csv
-from ..report.trial_page import find_all, forest, joined, write_findings
+from ..report.output_folder import check_destination, keeping, write_csv
 from ..runner.settings import Settings
 from ..trials.deltas import template_of
 from ..trials.plan import make_plan
@@ -134,7 +134,7 @@ def _fits(
         fits[name] = made[key]
     return fits
 
-# %% ../../nbs/cli/trial_commands.ipynb #28570b17
+# %% ../../nbs/cli/trial_commands.ipynb #f3763238
 _TABLES = ("effects", "means", "tipping", "joint")
 _FILES = (*(f"{name}.csv" for name in _TABLES), "forest.png", "trial_report.html")
 
@@ -162,14 +162,29 @@ def run_trial(out: Path, overwrite: bool, options: Options) -> str:
         if "over" in further:
             check_joint(plan, further["over"])
     fits = _fits(options, study, settings, each)
-    found = {
-        name: find_all(fits[name], **own, **analysis, **further)
-        for name, own in each.items()
-    }
+    with keeping(fits.values(), out):
+        asked = {name: own | analysis | further for name, own in each.items()}
+        return _write_trial(out, fits, asked, tipping)
+
+
+def _write_trial(
+    out: Path, fits: dict[str, Fit], asked: dict[str, Options], tipping: bool
+) -> str:
+    from msnmix.report.trial_page import (
+        find_all,
+        forest,
+        joined,
+        write_findings,
+    )  # is slow
+
+    found = {name: find_all(fits[name], **own) for name, own in asked.items()}
     out.mkdir(parents=True, exist_ok=True)
     for name in _FILES:  # one left from an earlier run would pass for this run's
         (out / name).unlink(missing_ok=True)
-    said, made = [*dict.fromkeys(map(repr, fits.values()))], found[strategies[0]].tables
+    said, made = (
+        [*dict.fromkeys(map(repr, fits.values()))],
+        next(iter(found.values())).tables,
+    )
     for name in (x for x in _TABLES if x in made and (x != "tipping" or tipping)):
         write_csv(table := joined(found, name), out / f"{name}.csv")
         if name == "tipping":
@@ -186,7 +201,8 @@ def run_trial(out: Path, overwrite: bool, options: Options) -> str:
         for name, x in found.items()
     ]
     if picture := forest(found):
-        (out / "forest.png").write_bytes(picture)
+        with atomically(out / "forest.png") as temporary:
+            temporary.write_bytes(picture)
     write_findings(found, out / "trial_report.html")
     return "\n\n".join(
         [
@@ -199,7 +215,7 @@ def run_trial(out: Path, overwrite: bool, options: Options) -> str:
 
 def run_impute(out: Path, overwrite: bool, options: Options) -> str:
     """`msnmix impute`."""
-    check_destination(out.parent, [out.name], overwrite)
+    check_destination(out.parent, [out.name], overwrite, 2**16)
     further, strategy = take(options, "layout", "m"), options.pop("strategy", "MAR")
     study, settings, assumed = _assumptions(options)
     assumed["strategy"] = strategy
@@ -207,7 +223,8 @@ def run_impute(out: Path, overwrite: bool, options: Options) -> str:
     if not (study.data.timed and only_at_random(assumed)):
         said = assumption_words(make_scenario(study, settings.clusters, **assumed))
     result = _fits(options, study, settings, {strategy: assumed})[strategy]
-    table = result.impute(rng=result.record.settings["rng"], **further, **assumed)
-    out.parent.mkdir(parents=True, exist_ok=True)
-    write_csv(table, out)
+    with keeping([result], out.parent):
+        table = result.impute(rng=result.record.settings["rng"], **further, **assumed)
+        out.parent.mkdir(parents=True, exist_ok=True)
+        write_csv(table, out)
     return f"{result}\n\n{textwrap.fill(f'Assumptions: {said}', 88)}\n\nWrote {out}"

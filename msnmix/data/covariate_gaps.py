@@ -5,12 +5,12 @@
 # %% auto #0
 __all__ = ['complete_table']
 
-# %% ../../nbs/data/covariate_gaps.ipynb #7597e73e
+# %% ../../nbs/data/covariate_gaps.ipynb #a5af47e4
 import numpy as np
 
 from ..base.errors import DataError, listing, warn
 from .formulas import Formula
-from .layout import Table
+from .table import Table
 
 # %% ../../nbs/data/covariate_gaps.ipynb #33bd3442
 _CONSTANT = {

@@ -6,7 +6,7 @@
 __all__ = ['STRATEGIES', 'strategy_code', 'subject_rows', 'visit_columns', 'keyed', 'once_each', 'Events', 'read_events',
            'off_treatment']
 
-# %% ../../nbs/data/events.ipynb #9996e152
+# %% ../../nbs/data/events.ipynb #b2ede5f2
 from collections.abc import Collection, Iterable, Mapping
 from difflib import get_close_matches
 from typing import Any, NamedTuple
@@ -17,12 +17,13 @@ from numpy.typing import NDArray
 
 from ..base.array_types import Bools, Ints
 from ..base.errors import DataError, listing, position
-from ..base.labels import places
 from .columns import column
-from .layout import Table
+from .subjects import match_subjects
+from .table import Table
+from .visit_order import match_visits
 from ..readers.formats import as_frame
 
-# %% ../../nbs/data/events.ipynb #f10f6a5a
+# %% ../../nbs/data/events.ipynb #8e66fa21
 STRATEGIES = ("MAR", "J2R", "CR", "CIR", "LMCF", "RTB")
 
 
@@ -37,12 +38,13 @@ def subject_rows(
 ) -> Ints:
     """The row of each named subject; -1 for one whom the fit `dropped`."""
     named = list(named)
-    rows = places(named, [*table.subjects, *dropped])
+    rows = match_subjects(named, [*table.subjects, *dropped], name)
     if unknown := dict.fromkeys(
         s for s, row in zip(named, rows, strict=True) if row < 0
     ):
         raise DataError(
-            f"{name} names subject {listing(unknown)}, who is not in the fit."
+            f"{name} names subject {listing(unknown)}, who is not in the fit. Its subjects are "
+            f"{listing(table.subjects, 3)}."
         )
     return np.where(rows < len(table.subjects), rows, -1)
 
@@ -50,7 +52,7 @@ def subject_rows(
 def visit_columns(table: Table, named: Iterable[Any]) -> Ints:
     """The position of each named visit."""
     named = list(named)
-    found = places(named, table.visits)
+    found = match_visits(named, table.visits)
     for row in np.flatnonzero(found < 0)[:1]:
         position(named[row], table.visits, "There is no visit")
     return found

@@ -5,13 +5,14 @@
 # %% auto #0
 __all__ = ['check_rank', 'identify_terms']
 
-# %% ../../nbs/data/identification.ipynb #fae6420e
+# %% ../../nbs/data/identification.ipynb #590930d3
 import numpy as np
 
 from ..base.array_types import Bools, Floats
 from ..base.errors import DataError, listing, warn
 from ..base.linear_algebra import remainders
 from .study import Study
+from .thin_designs import check_pairs
 from .timed_study import TimedStudy
 
 # %% ../../nbs/data/identification.ipynb #e85a2ead
@@ -30,7 +31,7 @@ def check_rank(A: Floats, names: list[str], where: str) -> None:
             cause = "is constant, and so collinear with the intercept"
         raise DataError(f"The term {names[c]!r} {cause} {where}. Remove or recode it.")
 
-# %% ../../nbs/data/identification.ipynb #73d7146f
+# %% ../../nbs/data/identification.ipynb #8160fe84
 def _check_visit(study: Study, j: int, patterned: bool) -> None:
     data, visit = study.data, study.table.visits[j]
     seen = ~data.missed[:, j]
@@ -43,7 +44,10 @@ def _check_visit(study: Study, j: int, patterned: bool) -> None:
         )
         return
     if not seen.any():
-        raise DataError(f"No subject has a value of {outcome!r} at visit {visit}.")
+        raise DataError(
+            f"No subject has a value of {outcome!r} at visit {visit}. Leave that visit out, or "
+            "keep it for the lags of a structure such as covariance='ar1'."
+        )
     if len(y) <= max(X.shape[1], 1):
         raise DataError(
             f"Only {len(y)} subject(s) have {outcome!r} at visit {visit}, too few for its "
@@ -69,7 +73,7 @@ def _check_visit(study: Study, j: int, patterned: bool) -> None:
             "records are off schedule, give the planned visits with visits=."
         )
 
-# %% ../../nbs/data/identification.ipynb #aef9c590
+# %% ../../nbs/data/identification.ipynb #112ca6f4
 def _redundant_by_design(study: Study, c: int, free: Bools, U: Floats) -> bool:
     """Whether shared term c is what R would drop from a trend, or from one by arm."""
     names, of_visit = study.terms["shared"].names, not np.ptp(U, axis=0).any()
@@ -94,20 +98,25 @@ def _free_coefficients(study: Study) -> Bools:
             rest * (np.linalg.norm(rest, axis=0) > 1e-9 * np.linalg.norm(U, axis=0))
         )
     free = remainders(np.concatenate(parts))[0]
-    changing = study.terms["main"].select(study.varying).names
+    changing, values = study.terms["main"].select(study.varying)
+    thin = (np.fmax.reduce(values, axis=1) == np.fmin.reduce(values, axis=1)).all(
+        axis=0
+    )
     by_visit, shared, common = np.split(free, [len(changing) * len(visits), data.own])
     for c in np.flatnonzero(~common):
         raise DataError(
             f"The common term {study.common[c]!r} is collinear with the other terms, which "
             "already have coefficients for each cluster. Remove one."
         )
-    for name, kept in zip(changing, by_visit.reshape(-1, len(visits)), strict=True):
+    for name, kept, said in zip(
+        changing, by_visit.reshape(-1, len(visits)), thin, strict=True
+    ):
         if not kept.any():
             raise DataError(
                 f"At every visit the term {name!r} is constant, or collinear with the "
                 "terms before it. Remove it."
             )
-        if not kept.all():
+        if not kept.all() and not said:  # `thin_terms` has spoken of those
             warn(
                 f"At visit {listing(visits[~kept])} the term {name!r} is constant, or "
                 "collinear with the terms before it. Its coefficient there is fixed at 0."
@@ -202,4 +211,9 @@ def identify_terms(study: Study, covariance: str = "us") -> Bools:
         )
     for j in range(len(study.table.visits)):
         _check_visit(study, j, patterned=covariance != "us")
+    if covariance == "us" and not study.levels:
+        check_pairs(study.table)
+    for g, level in enumerate(study.levels if covariance == "us" else []):
+        among = f" with {study.formulas['covariance_by'].text} = {level}"
+        check_pairs(study.table, study.data.stratum == g, among)
     return _free_coefficients(study)

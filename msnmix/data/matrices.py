@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['study_from_arrays']
 
-# %% ../../nbs/data/matrices.ipynb #2c6ab08a
+# %% ../../nbs/data/matrices.ipynb #dcaa8dbc
 from collections.abc import Iterable
 from typing import Any
 
@@ -14,12 +14,14 @@ import pandas as pd
 
 from ..base.errors import DataError
 from ..base.labels import aligned
+from ..base.limits import check_limit
 from .columns import as_numbers
-from .formulas import quote
-from .layout import Covariate, from_wide
+from .formula_names import quote
+from .layout import from_wide
 from .study import Study, make_study
+from .table import Covariate
 
-# %% ../../nbs/data/matrices.ipynb #4ce17261
+# %% ../../nbs/data/matrices.ipynb #57c64ec5
 _LETTERS = {"main": "X", "membership": "W", "shared": "shared", "missingness": "Q"}
 _LETTERS["common"] = "common"
 
@@ -51,6 +53,7 @@ def study_from_arrays(
 ) -> Study:
     """A study from outcomes and, for each role of a formula, a matrix or None."""
     outcomes = _columns(Y, "Y", None, None)
+    check_limit("visits", outcomes.shape[1])
     (n, J), left = outcomes.shape, " + ".join(map(quote, outcomes.columns))
     if isinstance(Y, pd.DataFrame):
         outcomes.index = Y.index
@@ -65,6 +68,9 @@ def study_from_arrays(
         if labelled and len(matrix) == n:  # else its shape is refused below
             matrix = aligned(_LETTERS[role], matrix, Y.index, *matrix.axes[1:])
         frame, terms = _columns(matrix, _LETTERS[role], n, J), ["0"]
+        check_limit(
+            "terms", frame.shape[1], f"They are the columns of {_LETTERS[role]}."
+        )
         each = len(frame) // n
         for name, column in frame.items():
             values = as_numbers(column, lambda row, each=each: f"row {row // each}")  # type: ignore[misc]

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['RecordTable', 'time_grid', 'from_records']
 
-# %% ../../nbs/data/records.ipynb #a6490008
+# %% ../../nbs/data/records.ipynb #3b73c4c3
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -17,14 +17,9 @@ import pandas as pd
 from ..base.array_types import Bools, Floats, Ints
 from ..base.errors import DataError, warn
 from .columns import as_numbers, column
-from msnmix.data.layout import (
-    Cleaner,
-    Covariate,
-    Table,
-    partly_blank,
-    read_long,
-    unused,
-)
+from .exports import peculiarity
+from .layout import Cleaner, of_subjects, read_long, taken, unused
+from .table import Covariate, Table
 
 # %% ../../nbs/data/records.ipynb #3fa426de
 @dataclass(frozen=True)
@@ -105,20 +100,7 @@ def time_grid(times: Floats, name: str) -> pd.Index:
         np.concatenate([even[:1], _rounded(even)[1:-1], even[1:][-1:]]), name=name
     )
 
-# %% ../../nbs/data/records.ipynb #c06d607d
-def _covariate(
-    values: pd.Series, owner: Ints, measured: Bools, varies: bool
-) -> Covariate:
-    codes, row = pd.factorize(values)[0], np.full(owner.max() + 1, -1)
-    row[owner[codes >= 0]] = np.flatnonzero(codes >= 0)
-    if varies or ((codes >= 0) & (codes != codes[row[owner]])).any():
-        return Covariate(values.reset_index(drop=True), "both")
-    row[owner[(codes < 0) & measured]] = -1
-    return Covariate(
-        pd.Series(values.array.take(row, allow_fill=True), name=values.name), "subject"
-    )
-
-
+# %% ../../nbs/data/records.ipynb #63c251b7
 def from_records(
     frame: pd.DataFrame,
     left: str,
@@ -126,43 +108,41 @@ def from_records(
     time: str,
     cleaners: dict[str, Cleaner],
     varying: Collection[str] = (),
+    scaling: dict[str, Any] | None = None,
 ) -> RecordTable:
     """A table from one row for each record. `varying` columns are never spread."""
-    owner, subjects, who, names, Y = read_long(frame, left, subject)
-    if column(frame, time).dtype.kind in "mM":
-        raise DataError(
-            f"Column {time!r} holds dates or durations. Use an age, or the time since "
-            "baseline, as a number."
-        )
-    times, measured = as_numbers(column(frame, time), who), ~np.isnan(Y[:, 0])
+    constant = [name for name in cleaners if name not in varying]
+    frame, owner, subjects, who, names, y, scaling = read_long(
+        frame, left, (subject, time), constant, scaling, planned=False
+    )
+    times, measured = as_numbers(column(frame, time), who), ~np.isnan(y)
     if (lost := times.isna().to_numpy() & measured).any():
         raise DataError(
-            f"Column {time!r} gives no time for an outcome of {who(int(lost.argmax()))}."
+            f"Column {time!r} gives no time for an outcome of {who(int(lost.argmax()))}"
+            f"{peculiarity(frame, lost)}."
         )
     if not (kept := times.notna().to_numpy()).all():
         warn(f"Left out {np.sum(~kept)} row(s) with neither a time nor an outcome.")
 
-    def placed(values: pd.Series, varies: bool) -> Covariate:
-        values, level = _covariate(values, owner, measured, varies)
-        return Covariate(
-            values[kept].reset_index(drop=True) if level == "both" else values, level
-        )
+    def placed(values: pd.Series, used: bool) -> Covariate:
+        varies = values.name in (time, *varying)
+        own = None if varies else of_subjects(values, owner, measured, used)
+        return own or Covariate(taken(values, np.flatnonzero(kept)), "both")
 
     covariates = {time: placed(times, True)}
     for name, clean in cleaners.items():
-        covariates[name] = placed(clean(column(frame, name), who), name in varying)
-    others = {
-        name: placed(values, partly_blank(values, owner, measured))
-        for name, values in unused(frame, [subject, time, *names, *cleaners]).items()
-    }
+        covariates[name] = placed(clean(column(frame, name), who), True)
+    rest = unused(frame, [subject, time, *names, *cleaners])
+    others = {name: placed(values, False) for name, values in rest.items()}
     grid = time_grid(times.to_numpy()[measured], time)
     return RecordTable(
         subjects,
         grid,
-        tuple(names),
+        names,
         False,
-        Y[kept],
+        y[kept, None],
         covariates,
         owner[kept],
         others=others,
+        scaling=scaling,
     )

@@ -6,8 +6,7 @@
 __all__ = ['visit_means', 'Study', 'cleaners_like', 'parse', 'make_study', 'restore_study', 'read_formulas', 'cleaners_for',
            'noting_dropped', 'build_study', 'with_values', 'build_like']
 
-# %% ../../nbs/data/study.ipynb #cad20a2d
-import re
+# %% ../../nbs/data/study.ipynb #b5960622
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
@@ -23,22 +22,19 @@ from ..base.limits import check_memory
 from .columns import as_before, as_covariate, column
 from .covariate_gaps import complete_table
 from .events import Events, off_treatment, read_events
-from .formulas import Formula, columns_in, quote, sides
-from msnmix.data.layout import (
-    Cleaner,
-    Covariate,
-    Table,
-    from_long,
-    from_wide,
-    with_visit,
-)
+from .formula_names import columns_in, quote
+from .formulas import Formula, as_category
+from .layout import Cleaner, from_long, from_wide, with_visit
+from .table import Covariate, Table
 from .terms import Terms, evaluate
+from .thin_designs import thin_terms
+from .typed_formulas import sides
 from ..model.observations import Data
 from ..model.planned_visits import as_data
 from ..model.structured import Structured
 from ..readers.formats import as_frame
 
-# %% ../../nbs/data/study.ipynb #af6ad722
+# %% ../../nbs/data/study.ipynb #9dea0e1a
 def visit_means(values: Floats) -> Floats:
     """The average over subjects of the values that are known."""
     known = ~np.isnan(values)
@@ -157,7 +153,15 @@ class Study:
         )
         cleaners, varying = cleaners_like(known, skip=by_visit)
         layout = from_wide if old.wide else partial(from_long, varying=varying)
-        table = layout(frame, self.left, subject, old.visits.name, old.visits, cleaners)
+        table = layout(
+            frame,
+            self.left,
+            subject,
+            old.visits.name,
+            old.visits,
+            cleaners,
+            scaling=old.scaling,
+        )
         return replace(table, covariates=table.covariates | by_visit)
 
 
@@ -203,14 +207,21 @@ def _assemble(
     varying = changes if varying is None else varying
     return Study(table, left, formulas, terms, varying, levels=_levels(table, formulas))
 
-# %% ../../nbs/data/study.ipynb #99907289
+# %% ../../nbs/data/study.ipynb #dcb207e6
 def parse(rights: dict[str, str], known: Collection[str]) -> dict[str, Formula]:
     """The formula of each role. Common terms are coded as if they followed the others."""
     beside = " + ".join(
         f"{rights[role]}" for role in ("main", "shared") if role in rights
     )
+    whole = rights["main"].strip() in (
+        "0",
+        "-1",
+        "- 1",
+    )  # see `identify_terms` on a trend
     return {
-        role: Formula(text, known, beside * (role == "common"))
+        role: Formula(
+            text, known, beside * (role == "common"), whole and role == "shared"
+        )
         for role, text in rights.items()
     }
 
@@ -230,8 +241,7 @@ def make_study(
                 "growth curve, give "
                 "the column as time=."
             )
-        category = any(f.is_category(table.visits.name) for f in formulas.values())
-        table = with_visit(table, category)
+        table = with_visit(table, as_category(table.visits.name, formulas.values())[1])
     return _assemble(complete_table(table, formulas, drop), left, formulas)
 
 
@@ -250,12 +260,6 @@ def read_formulas(
         hint = suggestion(missing_covariates, ["refuse", "drop"])
         raise DataError(f"missing_covariates cannot be {missing_covariates!r}. {hint}")
     left, right = sides(formula, "The formula", outcome=True)
-    plain = [x for x in (right, str(others.get("random"))) if not re.search(r"\w\(", x)]
-    if any("|" in re.sub(r"`[^`]*`|'[^']*'", "", x) for x in plain):
-        raise DataError(
-            "Random effects are not written with |. For (age | id), give time='age', "
-            "random='~ age' and subject='id'."
-        )
     rights = {"main": right, "membership": "1"}
     return left, rights | {
         role: sides(f, role)[1] for role, f in others.items() if f is not None
@@ -267,11 +271,13 @@ def cleaners_for(
 ) -> dict[str, Cleaner]:
     """What checks each column that the formulas use, but for the visit or time `label`."""
     parsed = [Formula(text, [*frame.columns, label]) for text in rights.values()]
+    names = dict.fromkeys(
+        name for each in parsed for name in each.columns if name != label
+    )
+    uses = {name: as_category(name, parsed) for name in names}
     return {
-        name: partial(as_covariate, category=any(f.is_category(name) for f in parsed))
-        for each in parsed
-        for name in each.columns
-        if name != label
+        name: partial(as_covariate, category=asked, number_too=not always)
+        for name, (asked, always) in uses.items()
     }
 
 
@@ -299,6 +305,15 @@ def _with_events(study: Study, given: Any) -> Study:
     return study
 
 
+def _warn_if_moved(times: pd.Series, planned: pd.Index) -> None:
+    if planned.dtype.kind in "iuf" and not times.dropna().isin(planned).all():
+        warn(
+            f"In a formula, {times.name!r} is the planned time of a visit, not the time of the "
+            "record. For that, copy the column under another name and use the copy, "
+            "or use time=."
+        )
+
+
 def build_study(
     frame: pd.DataFrame,
     formula: str,
@@ -320,10 +335,20 @@ def build_study(
         frame, left, subject, label, visits, cleaners_for(rights, frame, label)
     )
     study = make_study(table, left, rights, missing_covariates == "drop")
+    if (
+        visit in study.table.covariates
+        and visits is not None
+        and frame[visit].dtype.kind in "iuf"
+    ):
+        _warn_if_moved(frame[visit], table.visits)
     study = noting_dropped(study, table)
-    return study if events is None else _with_events(study, events)
+    study = study if events is None else _with_events(study, events)
+    thin = thin_terms(
+        study.table, study.formulas["main"], study.terms["main"], study.varying
+    )
+    return replace(study, varying=study.varying | thin) if thin.any() else study
 
-# %% ../../nbs/data/study.ipynb #e32ef790
+# %% ../../nbs/data/study.ipynb #cbf0b576
 def with_values(study: Study, values: Mapping[str, Any]) -> Study:
     """The study with every subject's covariates set to these, or to a list by visit."""
     table, changed = study.table, {}
@@ -349,7 +374,7 @@ def build_like(study: Study, data: Any) -> Study:
     subject = old.subjects.name if old.subjects.name in frame or not old.wide else None
     if not old.wide and subject not in frame:
         raise DataError(f"The new data need the column of subjects, {subject!r}.")
-    outcomes = columns_in(study.left)
+    outcomes = columns_in(study.left, [*old.outcomes, *old.columns])
     if absent := [name for name in outcomes if name not in frame]:
         warn(
             f"The new data have no column {listing(absent)}, so those visits count as unseen."

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Terms', 'evaluate']
 
-# %% ../../nbs/data/terms.ipynb #330a1559
+# %% ../../nbs/data/terms.ipynb #44df21af
 from typing import NamedTuple
 
 import numpy as np
@@ -14,9 +14,9 @@ from ..base.array_types import Bools, Floats
 from ..base.errors import DataError, listing
 from ..base.limits import check_limit
 from .formulas import Formula
-from .layout import Table
+from .table import Table
 
-# %% ../../nbs/data/terms.ipynb #31e5bb3b
+# %% ../../nbs/data/terms.ipynb #de94ce52
 class Terms(NamedTuple):
     """The columns that a formula produces."""
 
@@ -45,7 +45,6 @@ def evaluate(formula: Formula, table: Table, records: Bools | None = None) -> Te
     if records is not None and (known & records).any() and not records.all():
         formula.encode(frame[known & records])  # the first call fixes the coding
     names, values = formula.encode(frame[known])
-    check_limit("terms", len(names), f"They come from {formula.text!r}.")
     width = table.Y.shape[1] if long else 1
     for row, term in np.argwhere(~np.isfinite(values))[:1]:
         subject = table.subjects[table.owners(long)[known][row]]

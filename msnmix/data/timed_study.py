@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Clock', 'TimedStudy', 'assemble_records', 'study_for']
 
-# %% ../../nbs/data/timed_study.ipynb #783ca45f
+# %% ../../nbs/data/timed_study.ipynb #21fd7798
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -19,7 +19,6 @@ from ..base.errors import DataError, position
 from .columns import as_before
 from .covariate_gaps import complete_table
 from .formulas import Formula
-from .layout import Covariate, Table
 from .records import RecordTable, from_records
 from msnmix.data.study import (
     Study,
@@ -30,6 +29,7 @@ from msnmix.data.study import (
     parse,
     read_formulas,
 )
+from .table import Covariate, Table
 from .terms import Terms, evaluate
 from ..model.observations import Data
 from ..model.random_effects import Records, rotate
@@ -62,7 +62,7 @@ def _follow(times: Floats, values: pd.Series, varies: bool) -> Clock | None:
 
     return carried
 
-# %% ../../nbs/data/timed_study.ipynb #dbfaee8d
+# %% ../../nbs/data/timed_study.ipynb #cd8eb6ad
 @dataclass(frozen=True)
 class TimedStudy(Study):
     """The data of a fit at exact times. Terms have a row for each record, but membership's."""
@@ -170,7 +170,12 @@ class TimedStudy(Study):
     ) -> Table:
         time = self.table.visits.name
         return from_records(
-            frame, self.left, subject, time, *cleaners_like(known, [time])
+            frame,
+            self.left,
+            subject,
+            time,
+            *cleaners_like(known, [time]),
+            self.table.scaling,
         )
 
 

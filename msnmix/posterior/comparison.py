@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['count_parameters', 'flaw', 'assess', 'rank', 'compare', 'provisional', 'reservations']
 
-# %% ../../nbs/posterior/comparison.ipynb #86eb545c
+# %% ../../nbs/posterior/comparison.ipynb #8f34c3e5
 import warnings
 from collections.abc import Hashable, Iterator, Mapping
 from typing import Any
@@ -16,10 +16,10 @@ from scipy import special
 
 from ..base.array_types import Floats
 from ..base.errors import ConvergenceWarning, DataError, listing
-from ..data.layout import Table
+from ..data.table import Table
 from ..model.structured import constrain
 from .cautions import duplicates
-from .classification import entropy
+from .classification import entropy, evidenced
 from .criteria import all_criteria, sum_error
 from .record import FitLike, covariance_label
 from .refits import repair
@@ -46,12 +46,10 @@ def flaw(p: Floats, emptiness: list[float]) -> str:
     fewest = np.bincount(p.argmax(axis=1), minlength=K).min()
     return "empty cluster" if K > 1 and fewest < 2 else ""
 
-# %% ../../nbs/posterior/comparison.ipynb #feee60b5
+# %% ../../nbs/posterior/comparison.ipynb #d8051b03
 def assess(fit: FitLike) -> dict[str, Any]:
     """One model's row of the table, with the subjects' parts of WAIC and LOO."""
-    study, p, size = fit.study, fit.probabilities.to_numpy(), count_parameters(fit)
-    if not study.data.Q.size:  # a subject who was never seen is no evidence
-        p = p[study.data.seen > 0]
+    study, p, size = fit.study, evidenced(fit).to_numpy(), count_parameters(fit)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", ConvergenceWarning)  # the table counts them
         waic, loo, mean = all_criteria(study.data, fit.theta, study.table.subjects)

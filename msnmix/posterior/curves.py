@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['draw_at', 'describe_records', 'with_times', 'unknown_terms', 'forecast_records']
 
-# %% ../../nbs/posterior/curves.ipynb #42b1a103
+# %% ../../nbs/posterior/curves.ipynb #b13279ca
 from dataclasses import replace
 from typing import Any
 
@@ -15,7 +15,7 @@ from scipy import special
 
 from ..base.array_types import Bools, Floats
 from ..base.errors import DataError, listing, warn
-from ..data.layout import Covariate
+from ..data.table import Covariate
 from ..data.timed_study import TimedStudy
 from ..model.observations import Data
 from ..model.parameters import Parameters

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['labelled', 'replicate', 'from_prior', 'by_visit', 'attended_replicates', 'predictive_check']
 
-# %% ../../nbs/posterior/predictive_checks.ipynb #90608b46
+# %% ../../nbs/posterior/predictive_checks.ipynb #e31f162d
 from typing import Any
 
 import numpy as np
@@ -15,9 +15,9 @@ import xarray as xr
 from ..base.array_types import Floats
 from ..base.limits import check_memory
 from ..data.coordinates import Coordinates
-from ..data.layout import Table
 from ..data.records import RecordTable
 from ..data.study import Study
+from ..data.table import Table
 from ..data.timed_study import TimedStudy
 from ..model.cluster_prior import ClusterPrior
 from ..model.forward_sampling import draw_data, draw_hyperparameters, draw_prior

@@ -5,78 +5,83 @@
 # %% auto #0
 __all__ = ['read_table', 'as_frame']
 
-# %% ../../nbs/readers/formats.ipynb #56019e4e
-import importlib
+# %% ../../nbs/readers/formats.ipynb #fe1261e1
 import os
+import tempfile
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
-from types import ModuleType
 from typing import Any
 
 import pandas as pd
 
-from ..base.errors import DataError, listing, suggestion
-from .delimited import convert, decode, split, tabulate
+from ..base.errors import DataError
+from ..base.limits import check_memory
+from .compressed import is_compressed, unpack
+from .delimited import Reading, read_text
+from .libraries import library
+from .r_files import read_r
+from .statistical import KINDS, read_statistical
+from .workbooks import read_workbook
 
-# %% ../../nbs/readers/formats.ipynb #d58a48fc
-def _library(name: str, path: Path) -> ModuleType:
-    try:
-        return importlib.import_module(name)
-    except ImportError:
-        hint = "Install the extra: pip install 'msnmix[files]'."
-        raise DataError(f"Reading {path.suffix} files needs {name}. {hint}") from None
+# %% ../../nbs/readers/formats.ipynb #e807a686
+def _read_parquet(path: Path, how: Reading) -> pd.DataFrame:
+    parquet = library("pyarrow.parquet", path)
+    about = (
+        parquet.read_metadata(path) if path.is_file() else None
+    )  # or a folder of parts
+    check_memory(
+        2 * about.num_rows * about.num_columns if about else 0, "Save fewer columns."
+    )
+    return parquet.read_table(path).to_pandas()
 
 
-def _read_workbook(path: Path, sheet: str | None) -> pd.DataFrame:
-    book = _library("python_calamine", path).CalamineWorkbook.from_path(str(path))
-    grids = {
-        name: book.get_sheet_by_name(name).to_python(skip_empty_area=False)
-        for name in book.sheet_names
-    }
-    used = [name for name, grid in grids.items() if grid]
-    if sheet is None and len(used) > 1:
-        raise DataError(
-            f"The workbook has sheets {listing(used)}. Name the sheet to read."
+_READERS: dict[str, Callable[[Path, Reading], pd.DataFrame]] = {
+    **dict.fromkeys([".xlsx", ".xlsm", ".xls", ".ods"], read_workbook),
+    **dict.fromkeys([".parquet", ".pq"], _read_parquet),
+    **dict.fromkeys([".rds", ".rda", ".rdata"], read_r),
+    **dict.fromkeys(KINDS, read_statistical),
+}
+
+
+def _read(path: Path, how: Reading, layers: int = 2) -> pd.DataFrame:
+    reader = _READERS.get(path.suffix.lower())
+    if reader is not read_workbook and path.is_file() and is_compressed(path):
+        if not layers:
+            raise DataError(
+                "The file is compressed several times over. Unpack it yourself."
+            )
+        with tempfile.TemporaryDirectory() as folder:
+            return _read(unpack(path, Path(folder)), how, layers - 1)
+    if reader is None:
+        return read_text(path.read_bytes(), how, path if path.is_file() else None)
+    if how.names is not None and reader is not read_workbook:
+        raise DataError("This kind of file has its own column names. Leave names= out.")
+    return reader(path, how)
+
+
+def _marks(missing: Any) -> tuple[list[str], list[float]]:
+    """The signs of a missing value that are words, and those that are numbers."""
+    several = isinstance(missing, Iterable) and not isinstance(missing, str)
+    marks = pd.Series(
+        [str(x).strip() for x in (missing if several else [missing])], dtype=object
+    )
+    numbers = pd.to_numeric(marks, errors="coerce")
+    return marks[numbers.isna()].tolist(), numbers.dropna().tolist()
+
+
+def _blank(column: pd.Series, words: list[str], numbers: list[float]) -> pd.Series:
+    marks = [*words, *numbers, *(f"{x:.15g}" for x in numbers)]
+    if isinstance(column.dtype, pd.CategoricalDtype):
+        return column.cat.remove_categories(
+            [x for x in column.cat.categories if x in marks]
         )
-    if sheet is not None and sheet not in grids:
-        raise DataError(f"There is no sheet {sheet!r}. {suggestion(sheet, grids)}")
-
-    def text(cell: object) -> str:
-        return str(cell).removesuffix(".0") if isinstance(cell, float) else str(cell)
-
-    grid = grids[sheet or (used or book.sheet_names)[0]]
-    return tabulate([(n, list(map(text, cells))) for n, cells in enumerate(grid, 1)])
-
-# %% ../../nbs/readers/formats.ipynb #7b0b6a82
-_STATISTICAL = {".sav": "sav", ".zsav": "sav", ".dta": "dta", ".xpt": "xport"}
+    if column.dtype.kind not in "iufO":
+        return column
+    return column.mask(
+        column.isin(marks if column.dtype.kind == "O" else numbers)
+    ).infer_objects()
 
 
-def _read_labelled(path: Path) -> pd.DataFrame:
-    library = _library("pyreadstat", path)
-    kind = _STATISTICAL.get(path.suffix.lower(), "sas7bdat")
-    frame, meta = getattr(library, f"read_{kind}")(str(path))
-    labels = dict(meta.variable_value_labels)
-    for catalogue in (
-        path.with_name("formats.sas7bcat"),
-        path.with_suffix(".sas7bcat"),
-    ):
-        if kind in ("sas7bdat", "xport") and catalogue.exists():
-            formats = library.read_sas7bcat(str(catalogue))[1].value_labels
-            named = meta.variable_to_label.items()
-            labels |= {
-                column: formats[name] for column, name in named if name in formats
-            }
-    for name in frame:
-        column, label = frame[name].mask(frame[name].eq("")), labels.get(name, {})
-        codes = sorted(column.dropna().unique())
-        if label and all(code in label for code in codes):
-            levels = list(dict.fromkeys(label[code] for code in codes))
-            column = pd.Categorical(column.map(label), levels, ordered=True)
-        elif any(code in label for code in codes):
-            column = column.map({code: label.get(code, code) for code in codes})
-        frame[name] = column
-    return frame
-
-# %% ../../nbs/readers/formats.ipynb #f6b7cb53
 def read_table(
     path: str | os.PathLike[str],
     *,
@@ -84,41 +89,58 @@ def read_table(
     encoding: str | None = None,
     decimal: str | None = None,
     sheet: str | None = None,
+    labels: bool = True,
+    names: Sequence[str] | None = None,
+    missing: Iterable[str | float] | str | float = (),
 ) -> pd.DataFrame:
     """Read a data file, as `fit` does when it is given a path.
 
     Parameters
     ----------
     path
-        A CSV or other delimited text file; or, with the ``files`` extra, an Excel,
-        Parquet, SAS, SPSS or Stata file. The extension says which.
+        A text file with commas, semicolons, tabs, bars or blanks between its cells; or, with
+        the ``files`` extra, an Excel, Parquet, R, SAS, SPSS or Stata file. The extension says
+        which. It may be compressed with gzip, bzip2, xz or zip.
     subject
         The column of identifiers, which keeps its exact spelling.
     encoding, decimal
-        For a text file that does not make them clear: an encoding such as
-        ``"cp1250"``, and ``"."`` or ``","``.
+        For a file that does not make them clear: an encoding such as ``"cp1250"``, and
+        ``"."`` or ``","``.
     sheet
-        The sheet of a workbook that has several.
+        The sheet of a workbook, or the data frame of an ``.rda`` file, if there are several.
+    labels
+        ``False`` gives the codes of an SPSS, Stata or SAS file, not their value labels.
+    names
+        The columns of a file without a header, such as one for Mplus.
+    missing
+        Further signs of a missing value, such as ``["-", -999]``, in all columns but `subject`.
     """
-    path = Path(path).expanduser()
-    suffix = path.suffix.lower()
+    if not isinstance(path, str | os.PathLike):
+        raise DataError(f"read_table needs a file's path, not {type(path).__name__}.")
+    path, (words, numbers) = Path(path), _marks(() if missing is None else missing)
     if decimal not in (None, ".", ","):
         raise DataError(f"The decimal mark must be '.' or ',', not {decimal!r}.")
-    if not path.exists():
-        raise DataError(f"There is no file {str(path)!r}.")
     try:
-        if suffix in (".xlsx", ".xlsm", ".xls", ".ods"):
-            return convert(_read_workbook(path, sheet), decimal, subject)
-        if suffix in (".parquet", ".pq"):
-            return _library("pyarrow.parquet", path).read_table(path).to_pandas()
-        if suffix in (*_STATISTICAL, ".sas7bdat"):
-            return _read_labelled(path)
-        cells = tabulate(split(decode(path.read_bytes(), encoding)))
-    except DataError:
+        if names is not None:
+            names = names.replace(",", " ").split() if isinstance(names, str) else names
+            if not (names := [str(name) for name in names]):
+                raise DataError("names must name each column of the file.")
+        if not (path := path.expanduser()).exists():
+            raise DataError(f"There is no file {str(path)!r}.")
+        frame = _read(
+            path, Reading(subject, encoding, decimal, sheet, labels, names, words)
+        )
+        for c, name in enumerate(frame.columns if words or numbers else []):
+            if name != subject:
+                frame.isetitem(c, _blank(frame.iloc[:, c], words, numbers))
+    except (DataError, Warning, KeyboardInterrupt, SystemExit):
         raise
-    except Exception as error:  # each library has exceptions of its own
-        raise DataError(f"Cannot read {str(path)!r}: {error}") from error
-    return convert(cells, decimal, subject)
+    except (
+        BaseException
+    ) as error:  # each library has its own, and Rust's are no Exception
+        reason = str(error) or type(error).__name__
+        raise DataError(f"Cannot read {str(path)!r}: {reason}") from error
+    return frame
 
 # %% ../../nbs/readers/formats.ipynb #7fe4cb5a
 def as_frame(data: Any, subject: str | None = None) -> pd.DataFrame:

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['plot_missingness', 'plot_membership']
 
-# %% ../../nbs/report/data_figures.ipynb #4c8dba09
+# %% ../../nbs/report/data_figures.ipynb #a90011c3
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -18,10 +18,12 @@ from ..model.planned_visits import as_data
 from ..posterior.diagnostics import describe
 from ..posterior.record import FitLike
 from ..posterior.variables import shares, spaced
+from .fonts import legible
 from .style import axes_or_new, legend, look, plain, tick_labels
 from .time_figures import draw_follow_up
 
-# %% ../../nbs/report/data_figures.ipynb #8d84b081
+# %% ../../nbs/report/data_figures.ipynb #b3632a34
+@legible
 def plot_missingness(fit: FitLike, *, most: int = 16, ax: Axes | None = None) -> Axes:
     """The `most` common patterns of attended and missed visits, with their counts.
 
@@ -45,7 +47,8 @@ def plot_missingness(fit: FitLike, *, most: int = 16, ax: Axes | None = None) ->
     legend(ax, handles=[Patch(color=c, label=name) for name, c in colours.items()])
     return ax
 
-# %% ../../nbs/report/data_figures.ipynb #f1e5d587
+# %% ../../nbs/report/data_figures.ipynb #dddc0a0a
+@legible
 def plot_membership(
     fit: FitLike, covariate: str | None = None, *, ax: Axes | None = None
 ) -> Axes:

@@ -5,10 +5,11 @@
 # %% auto #0
 __all__ = ['tag', 'html_table', 'render', 'image', 'write_page']
 
-# %% ../../nbs/report/markup.ipynb #0602c3ec
+# %% ../../nbs/report/markup.ipynb #2c0fd948
 import base64
 import io
 import os
+import warnings
 from collections.abc import Callable, Iterable
 from html import escape
 from typing import Any
@@ -16,9 +17,9 @@ from typing import Any
 import pandas as pd
 from matplotlib.figure import Figure
 
-from ..posterior.storage import atomically
+from ..base.disk import atomically
 
-# %% ../../nbs/report/markup.ipynb #d004201c
+# %% ../../nbs/report/markup.ipynb #0cec65c1
 _STYLE = """
 body { font: 16px/1.5 system-ui, sans-serif; max-width: 54rem; margin: 2rem auto;
        padding: 0 1rem; color: #1a1a1a; }
@@ -58,7 +59,13 @@ def render(draw: Callable[..., Any], *arguments: Any, rows: int = 1) -> bytes:
     figure = Figure(figsize=(7.5, height), layout="constrained")
     axes = figure.subplots(rows, sharex=True)
     draw(*arguments, ax=axes if rows == 1 else list(axes))
-    figure.savefig(png := io.BytesIO(), format="png", dpi=115)
+    with warnings.catch_warnings():
+        warnings.filterwarnings(
+            "ignore", "Glyph .* missing|.* does not support .* natively"
+        )
+        figure.savefig(
+            png := io.BytesIO(), format="png", dpi=115
+        )  # `legible` has warned once
     return png.getvalue()
 
 

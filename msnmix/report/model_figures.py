@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['plot_traces', 'plot_residuals', 'plot_predictive', 'plot_criteria']
 
-# %% ../../nbs/report/model_figures.ipynb #1b0debc5
+# %% ../../nbs/report/model_figures.ipynb #bf22fb01
 from collections.abc import Sequence
 from typing import Any
 
@@ -24,6 +24,7 @@ from ..posterior.diagnostics import ess_bulk, flatten
 from ..posterior.predictive_checks import attended_replicates, by_visit
 from ..posterior.record import FitLike
 from ..posterior.variables import spaced
+from .fonts import legible
 from msnmix.report.style import (
     axes_or_new,
     legend,
@@ -34,7 +35,8 @@ from msnmix.report.style import (
 )
 from .time_figures import draw_curve_residuals
 
-# %% ../../nbs/report/model_figures.ipynb #0a4e175e
+# %% ../../nbs/report/model_figures.ipynb #c7831150
+@legible
 def plot_traces(
     fit: FitLike,
     quantities: Sequence[str] | None = None,
@@ -64,7 +66,7 @@ def plot_traces(
     ax[-1].set_xlabel("draw (a colour for each chain)")
     return list(ax)
 
-# %% ../../nbs/report/model_figures.ipynb #e3f50fe9
+# %% ../../nbs/report/model_figures.ipynb #15d46aab
 def _residual_density(fit: FitLike, k: int, j: int, grid: Floats) -> Floats:
     theta, line = spaced(fit.theta, 100), as_data(grid[:, None])
     one, total = blank_parameters(line, K=1), np.zeros(len(grid))
@@ -80,6 +82,7 @@ def _residual_density(fit: FitLike, k: int, j: int, grid: Floats) -> Floats:
     return total / len(theta.nu)
 
 
+@legible
 def plot_residuals(fit: FitLike, visit: Any = None, *, ax: Axes | None = None) -> Axes:
     """Each cluster's residuals at a visit (by default the first), and its fitted density.
 
@@ -115,7 +118,8 @@ def plot_residuals(fit: FitLike, visit: Any = None, *, ax: Axes | None = None) -
     legend(ax)
     return ax
 
-# %% ../../nbs/report/model_figures.ipynb #3c0686d3
+# %% ../../nbs/report/model_figures.ipynb #a13f5218
+@legible
 def plot_predictive(fit: FitLike, *, draws: int = 200, ax: Axes | None = None) -> Axes:
     """Observed quantiles at each visit, over their 95% range in replicated studies."""
     ax, table, levels = axes_or_new(ax), fit.study.table, [0.05, 0.25, 0.5, 0.75, 0.95]
@@ -136,7 +140,8 @@ def plot_predictive(fit: FitLike, *, draws: int = 200, ax: Axes | None = None) -
     legend(ax, handles=[line, band])
     return ax
 
-# %% ../../nbs/report/model_figures.ipynb #58957cd5
+# %% ../../nbs/report/model_figures.ipynb #e9cdc0b2
+@legible
 def plot_criteria(
     selection: Any, criterion: str = "loo", *, ax: Axes | None = None
 ) -> Axes:

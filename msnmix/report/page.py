@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['figures', 'write_report']
 
-# %% ../../nbs/report/page.ipynb #3dac7cf0
+# %% ../../nbs/report/page.ipynb #6c472ccf
 import os
 from collections.abc import Iterator
 from typing import Any
@@ -26,6 +26,7 @@ from msnmix.report.printed import (
     covariance_words,
     data_words,
     event_words,
+    unmeasured_words,
 )
 from .trajectory_figure import plot_trajectories
 from ..sampler.starts import race_rounds
@@ -48,13 +49,15 @@ def figures(fit: FitLike) -> dict[str, bytes]:
         made["criteria"] = render(model_figures.plot_criteria, compared)
     return made
 
-# %% ../../nbs/report/page.ipynb #c2c3c3be
+# %% ../../nbs/report/page.ipynb #b8301a7b
 def _conclusions(fit: FitLike) -> Iterator[str]:
     table, settings = fit.study.table, fit.record.settings
     course, K = cluster_table(fit), fit.posterior.sizes["cluster"]
     clusters = f"{K} {settings['family']} cluster{'s' * (K > 1)}"
     verdict = "converged" if fit.record.converged else "did NOT converge"
     yield f"{len(table.subjects)} subjects were described by {clusters}. The chains {verdict}."
+    if words := unmeasured_words(fit):
+        yield f"{words}."
     for name, share, size, *means in course.itertuples(index=False):
         ends = [
             f"{means[j]} at {table.visits.name} {course.columns[3:][j]}"
@@ -66,7 +69,7 @@ def _conclusions(fit: FitLike) -> Iterator[str]:
             f"subjects. Its mean is {span}."
         )
     if K > 1:
-        entropy = classification.entropy(fit.probabilities.to_numpy())
+        entropy = classification.entropy(classification.evidenced(fit).to_numpy())
         unsure = "overlap, so many labels are uncertain"
         sure = "are well separated" if entropy >= 0.8 else unsure
         yield f"The entropy is {entropy:.2f}: the clusters {sure}."
@@ -79,7 +82,7 @@ def _conclusions(fit: FitLike) -> Iterator[str]:
                     f"{row.lower:.3g} to {row.upper:.3g})."
                 )
 
-# %% ../../nbs/report/page.ipynb #560d962a
+# %% ../../nbs/report/page.ipynb #e6a3773c
 def _about_time(study: Study) -> dict[str, str]:
     data, visits, mechanism = study.data, study.table.visits, "missing at random"
     if data.timed:
@@ -106,7 +109,7 @@ def _about_time(study: Study) -> dict[str, str]:
 def _checklist(fit: FitLike) -> pd.DataFrame:
     study, record, sizes = fit.study, fit.record, fit.posterior.sizes
     settings = record.settings
-    entropy = classification.entropy(fit.probabilities.to_numpy())
+    entropy = classification.entropy(classification.evidenced(fit).to_numpy())
     compared = len(record.compared)
     membership = ", ".join(study.formulas["membership"].columns)
     starts = race_rounds(settings["chains"], sizes["cluster"])[0][0]
@@ -131,7 +134,7 @@ def _checklist(fit: FitLike) -> pd.DataFrame:
     }
     return pd.DataFrame(list(items.items()))
 
-# %% ../../nbs/report/page.ipynb #67e839c4
+# %% ../../nbs/report/page.ipynb #902bf1c5
 def _body(
     fit: FitLike, pictures: dict[str, bytes], summary: pd.DataFrame
 ) -> Iterator[str]:
@@ -163,7 +166,7 @@ def _body(
     if fit.posterior.sizes["cluster"] > 1:
         yield tag("h2", "Membership")
         shares = classification.mean_shares(fit)
-        quality = classification.classification(fit.probabilities, shares)
+        quality = classification.classification(classification.evidenced(fit), shares)
         yield html_table(quality.reset_index())
         if "membership" in images:
             odds = classification.odds_ratios(fit.posterior, 0.95)

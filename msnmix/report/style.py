@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['look', 'axes_or_new', 'plain', 'tick_labels', 'visit_axis', 'outcome_label', 'legend']
 
-# %% ../../nbs/report/style.ipynb #f936a589
+# %% ../../nbs/report/style.ipynb #603f8fb3
 from typing import Any
 
 import numpy as np
@@ -13,7 +13,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from ..base.array_types import Floats
-from ..data.layout import Table
+from ..data.table import Table
 
 # %% ../../nbs/report/style.ipynb #2d5a36c6
 _COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"]

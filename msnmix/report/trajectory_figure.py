@@ -5,16 +5,17 @@
 # %% auto #0
 __all__ = ['plot_trajectories']
 
-# %% ../../nbs/report/trajectory_figure.ipynb #aa991327
+# %% ../../nbs/report/trajectory_figure.ipynb #424b6a68
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 
 from ..base.arguments import check_level
 from ..base.array_types import Floats, Ints
-from ..data.layout import Table
 from ..data.records import RecordTable
+from ..data.table import Table
 from ..posterior.record import FitLike
+from .fonts import legible
 from msnmix.report.style import (
     axes_or_new,
     legend,
@@ -24,7 +25,7 @@ from msnmix.report.style import (
     visit_axis,
 )
 
-# %% ../../nbs/report/trajectory_figure.ipynb #4e4aea97
+# %% ../../nbs/report/trajectory_figure.ipynb #4ad615ac
 def _lines(table: Table, x: Floats, rows: Ints) -> list[Floats]:
     """The points of each of these subjects, in order of time."""
     if not isinstance(table, RecordTable):
@@ -45,6 +46,7 @@ def _draw_subjects(ax: Axes, lines: list[Floats], colours: list[str]) -> None:
             ax.plot(*line[0], ".", color=colour, alpha=2 * alpha, markersize=3)
 
 
+@legible
 def plot_trajectories(
     fit: FitLike, *, level: float = 0.95, subjects: int = 1000, ax: Axes | None = None
 ) -> Axes:

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['plot_forest', 'plot_tipping']
 
-# %% ../../nbs/report/trial_figures.ipynb #f95c106c
+# %% ../../nbs/report/trial_figures.ipynb #7d1b5dff
 from collections.abc import Mapping
 from typing import Any
 
@@ -14,9 +14,11 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from ..base.errors import DataError, position
+from .fonts import legible
 from .style import axes_or_new, legend, look, plain
 
-# %% ../../nbs/report/trial_figures.ipynb #0da03d42
+# %% ../../nbs/report/trial_figures.ipynb #d7daa5bc
+@legible
 def plot_forest(
     effects: Mapping[str, pd.DataFrame],
     *,
@@ -51,7 +53,8 @@ def plot_forest(
     legend(ax)
     return ax
 
-# %% ../../nbs/report/trial_figures.ipynb #6bb32896
+# %% ../../nbs/report/trial_figures.ipynb #882011f9
+@legible
 def plot_tipping(
     grid: pd.DataFrame, *, arm: Any = None, alpha: float = 0.05, ax: Axes | None = None
 ) -> Axes:

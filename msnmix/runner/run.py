@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['run_chains']
 
-# %% ../../nbs/runner/run.ipynb #b888997d
+# %% ../../nbs/runner/run.ipynb #9cb515c9
 import importlib.metadata
 import time
 from collections.abc import Callable
@@ -17,6 +17,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from ..base.errors import DataError, warn
 from ..base.linear_algebra import explaining_singularity
 from ..data.resolution import listed
 from ..data.user_prior import in_user_units
@@ -33,7 +34,14 @@ from .rehearsal import rehearse
 from .sampler_input import SamplerInput, made_independent
 from .scheduling import advance_chains
 from .settings import Resources, Settings, draw_cap
-from .workers import InProcess, each, one_thread, shielded, workers
+from msnmix.runner.workers import (
+    InProcess,
+    each,
+    one_thread,
+    shielded,
+    surviving,
+    workers,
+)
 from ..sampler.chain import advance, witnesses
 from ..sampler.starts import race_length, start_chains
 from ..sampler.sweep import SAMPLERS, SweepOptions
@@ -93,7 +101,7 @@ def _survey(given: SamplerInput, plan: SweepOptions, run: RunState, count: int) 
         advance(given.data, plan, chains[0], 1, keep=False)
     run.pieces, run.chains = [[] for _ in chains], chains
 
-# %% ../../nbs/runner/run.ipynb #ea93043a
+# %% ../../nbs/runner/run.ipynb #fa6deb60
 def _resume(
     given: SamplerInput, settings: Settings, path: Any
 ) -> tuple[RunState, Callable[[bool], None]]:
@@ -103,18 +111,26 @@ def _resume(
         return run, lambda now: None
     path, marks = Path(path).expanduser(), fingerprints(given, settings)
     run = load_run(path, marks, settings.rng if settings.seeded else None) or run
-    due = time.monotonic() + 1
+    due, failed = time.monotonic() + 1, False
 
     def save(now: bool) -> None:
-        nonlocal due
+        nonlocal due, failed
         if run.chains and (now or time.monotonic() > due):
             start = time.monotonic()
-            save_run(run, path, marks[-1])
+            try:
+                save_run(run, path, marks[-1])
+            except (OSError, DataError) as error:  # no reason to lose the run itself
+                if not failed:
+                    warn(
+                        f"The checkpoint is not being kept up to date: {error}",
+                        UserWarning,
+                    )
+                failed = True
             due = start + max(5, 10 * (time.monotonic() - start))
 
     return run, save
 
-# %% ../../nbs/runner/run.ipynb #c1c05caa
+# %% ../../nbs/runner/run.ipynb #bf84b3f3
 def run_chains(
     given: SamplerInput, settings: Settings, resources: Resources
 ) -> tuple[xr.Dataset, Record]:
@@ -123,7 +139,9 @@ def run_chains(
         run, save = _resume(given, settings, resources.checkpoint)
         given = made_independent(given, settings) if run.independent else given
         try:
-            seen, interrupted = _converge(given, settings, resources, run, save), False
+            work = partial(_converge, given, settings, resources, run, save)
+            seen = surviving(work, resources.executor is None, resources.checkpoint)
+            interrupted = False
         except KeyboardInterrupt:
             if run.reached() == 0:
                 raise

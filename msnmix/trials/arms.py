@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Arms', 'derived', 'moved_table', 'moved', 'find_arms', 'check_nested']
 
-# %% ../../nbs/trials/arms.ipynb #2760ca31
+# %% ../../nbs/trials/arms.ipynb #6d080441
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -17,9 +17,9 @@ from ..base.array_types import Ints
 from ..base.errors import DataError, listing, position, warn
 from ..base.labels import whole
 from ..base.linear_algebra import remainders
-from ..data.formulas import quote
-from ..data.layout import Covariate, Table
+from ..data.formula_names import quote
 from ..data.study import Study
+from ..data.table import Covariate, Table
 
 # %% ../../nbs/trials/arms.ipynb #974900de
 class Arms(NamedTuple):
@@ -121,11 +121,28 @@ def _references(arm: str, levels: list[Any], reference: Any) -> Ints:
         raise DataError(f"reference gives none for arm {listing(map(repr, lacking))}.")
     return np.array([pairs[a] for a in range(len(levels))])
 
-# %% ../../nbs/trials/arms.ipynb #525bfd4c
+# %% ../../nbs/trials/arms.ipynb #1c925f40
+def _check_represented(study: Study, arms: Arms) -> None:
+    """Refuse an arm whose coefficient at some visit the fit had to fix at 0."""
+    main, seen = study.formulas["main"], ~study.data.missed
+    if (
+        arms.column in main.columns
+        and study.varying[main.terms_using(arms.column)].any()
+    ):
+        for a, level in enumerate(arms.levels):
+            if (gone := seen.any(axis=0) & ~seen[arms.of == a].any(axis=0)).any():
+                raise DataError(
+                    f"Nobody in arm {level} was seen at visit "
+                    f"{listing(study.table.visits[gone])}, "
+                    "so its effect there cannot be estimated. Leave out that visit or that arm."
+                )
+
+
 def find_arms(study: Study, arm: str, reference: Any) -> Arms:
     """The arms in a column. `reference` is one of them, or a dict with one for each."""
     of, levels = _column(study, arm)
     arms = Arms(arm, levels, of, _references(arm, levels, reference))
+    _check_represented(study, arms)
     each = [moved(study, arms, 0 * of + a).data for a in range(len(levels))]
     means = np.array(
         [np.append(data.X.mean(axis=0), data.U.mean(axis=0)) for data in each]

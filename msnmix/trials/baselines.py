@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['baselines']
 
-# %% ../../nbs/trials/baselines.ipynb #7225490b
+# %% ../../nbs/trials/baselines.ipynb #fbac284a
 import re
 from typing import Any
 
@@ -17,10 +17,11 @@ from ..base.array_types import Bools, Floats
 from ..base.errors import DataError, listing, position, warn
 from ..base.labels import aligned, is_labelled
 from ..data.events import once_each, subject_rows
-from ..data.formulas import Formula, columns_in, quote
+from ..data.formula_names import columns_in, quote
+from ..data.formulas import Formula
 from ..data.study import Study
 
-# %% ../../nbs/trials/baselines.ipynb #27292d44
+# %% ../../nbs/trials/baselines.ipynb #a30cbbbb
 def _plausible(study: Study, values: Floats) -> bool:
     known, Y = values[np.isfinite(values)], study.table.Y
     if 2 * len(known) <= len(values):
@@ -30,7 +31,7 @@ def _plausible(study: Study, values: Floats) -> bool:
 
 def _transformed(study: Study, values: pd.Series) -> Floats:
     """The outcome that these raw values would give; NaN if that is not plain."""
-    columns = columns_in(study.left)
+    columns = columns_in(study.left, [*study.table.outcomes, *study.table.columns])
     measured = [c for c in columns if c != values.name]
     learned = re.search(r"\b(scale|center|poly)\(", study.left)  # from the raw outcomes
     if learned or len(measured) != len(study.table.outcomes):

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Adjustment', 'find_adjustment', 'design']
 
-# %% ../../nbs/trials/covariates.ipynb #b36fd155
+# %% ../../nbs/trials/covariates.ipynb #30b4a05e
 import math
 from dataclasses import replace
 from typing import NamedTuple
@@ -16,12 +16,15 @@ import pandas as pd
 from ..base.array_types import Bools, Floats
 from ..base.errors import DataError, listing, warn
 from ..data.columns import as_covariate
-from ..data.formulas import Formula, quote, sides
-from ..data.layout import Covariate, Table, with_visit
+from ..data.formula_names import quote
+from ..data.formulas import Formula
+from ..data.layout import with_visit
 from ..data.study import Study
+from ..data.table import Covariate, Table
+from ..data.typed_formulas import sides
 from .arms import Arms, derived, moved_table
 
-# %% ../../nbs/trials/covariates.ipynb #be90768d
+# %% ../../nbs/trials/covariates.ipynb #23d0abe2
 class Adjustment(NamedTuple):
     """Some terms of some formulas."""
 
@@ -64,6 +67,15 @@ def _of_the_fit(study: Study, arms: Arms) -> Adjustment:
     return Adjustment(replace(table, covariates=columns), parts, names, left_out)
 
 
+def _if_once(column: Covariate, table: Table) -> Covariate:
+    """A column that has values at one visit only, as the subject's own."""
+    J = len(table.visits)
+    visits = np.unique(np.flatnonzero(column.values.notna()) % J)
+    if column.level != "both" or len(visits) != 1:
+        return column
+    return Covariate(column.values[visits[0] :: J].reset_index(drop=True), "subject")
+
+
 def _as_written(study: Study, arms: Arms, text: str) -> Adjustment:
     table = study.table
     table = (
@@ -74,7 +86,7 @@ def _as_written(study: Study, arms: Arms, text: str) -> Adjustment:
     known = table.columns
     formula, columns = Formula(sides(text, "analysis")[1], known), {}
     for name in formula.columns:
-        values, level = known[name]
+        values, level = _if_once(known[name], table)
         owner = table.owners(level == "both")
 
         def who(row: int, owner: np.ndarray = owner) -> str:
@@ -86,7 +98,13 @@ def _as_written(study: Study, arms: Arms, text: str) -> Adjustment:
                 "subject",
             )
         columns[name] = Covariate(
-            as_covariate(values.rename(name), who, formula.is_category(name)), level
+            as_covariate(
+                values.rename(name),
+                who,
+                formula.is_category(name),
+                formula.is_bare(name),
+            ),
+            level,
         )
     table = moved_table(replace(table, covariates=columns), arms.of, arms.of)
     frame = table.frame(columns, long=True)

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['LAYOUTS', 'incomplete', 'completed_frame', 'stack']
 
-# %% ../../nbs/trials/stacking.ipynb #c724efb7
+# %% ../../nbs/trials/stacking.ipynb #791075e5
 from dataclasses import replace
 
 import numpy as np
@@ -13,7 +13,7 @@ import pandas as pd
 
 from ..base.array_types import Floats
 from ..base.errors import DataError, position
-from ..data.formulas import columns_in
+from ..data.formula_names import columns_in
 from ..data.layout import new_name
 from ..data.study import Study
 

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['MEANINGS', 'assumption_words', 'analysis_words', 'method_words', 'inference_words', 'Stated', 'stated']
 
-# %% ../../nbs/trials/wording.ipynb #3a993010
+# %% ../../nbs/trials/wording.ipynb #e5ed1489
 import re
 import textwrap
 from html import escape
@@ -16,7 +16,7 @@ import pandas as pd
 
 from ..base.errors import listing
 from ..data.events import STRATEGIES
-from ..data.formulas import columns_in
+from ..data.formula_names import columns_in
 from .ancova import Ancova
 from .arms import derived
 from .plan import Plan
