@@ -3,8 +3,11 @@
 import warnings
 
 import numpy as np
+import pandas as pd
 
 import msnmix
+from msnmix.data.timed_study import study_for
+from msnmix.readers.formats import as_frame
 
 LONG = {"subject": "id", "visit": "month"}
 SHORT = {"chains": 2, "warmup": 30, "draws": 40, "rng": 1}
@@ -27,3 +30,36 @@ def assert_same_within_monte_carlo_error(a, b):
     errors = [(t["sd"] / np.sqrt(t["ess_bulk"])).to_numpy()[varies] for t in (a, b)]
     gap = (a["mean"].to_numpy() - b["mean"].to_numpy())[varies]
     assert np.abs(gap / np.hypot(*errors)).max() < 4.5
+
+
+def small_trial(n=30, weeks=(0, 4, 8)):
+    """Long data with nothing wrong in them, and two missed visits."""
+    rng, J = np.random.default_rng(0), len(weeks)
+    data = pd.DataFrame(
+        {
+            "patient": np.arange(1, n + 1).repeat(J),
+            "week": np.tile(weeks, n),
+            "arm": np.resize(["Placebo", "Active"], n).repeat(J),
+            "age": rng.integers(40, 70, n).repeat(J),
+            "score": (rng.normal(9, 2, n).repeat(J) + rng.normal(size=n * J)).round(2),
+        }
+    )
+    data.loc[[4 * J - 1, 9 * J - 1], "score"] = np.nan
+    return data
+
+
+def study_of(data, formula="score ~ arm + age", **options):
+    """What `fit` makes of the data, short of sampling."""
+    options = {
+        "subject": "patient",
+        "visit": None if "time" in options else "week",
+    } | options
+    return study_for(as_frame(data, options["subject"]), formula, **options)
+
+
+def assert_twins(a, b):
+    """Two studies give the sampler the same arrays, and so the same draws."""
+    for name in "YXUW":
+        assert np.array_equal(
+            getattr(a.data, name), getattr(b.data, name), equal_nan=True
+        )

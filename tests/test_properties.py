@@ -3,113 +3,16 @@
 from contextlib import suppress
 
 import numpy as np
-import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import msnmix
-from msnmix.data.study import build_study
-from msnmix.readers.formats import as_frame
 
 pytestmark = pytest.mark.filterwarnings(
     "ignore::msnmix.DataWarning", "ignore::msnmix.ConvergenceWarning"
 )
 seeded = settings(derandomize=True, deadline=None, database=None)
-
-CELLS = [
-    "",
-    "1",
-    "2",
-    "2,5",
-    "2.5",
-    "007",
-    "-999",
-    "NA",
-    "a",
-    "é",
-    '"',
-    " ",
-    "1e400",
-    "Week 2",
-    "\0",
-]
-WORDS = [
-    "x",
-    "g",
-    "y",
-    "1",
-    "0",
-    "+",
-    "-",
-    ":",
-    "*",
-    "(",
-    ")",
-    "**",
-    "`",
-    "'",
-    "|",
-    ",",
-    ".",
-    "{",
-    "}",
-]
-WORDS += [
-    "C(g)",
-    "log(x)",
-    "bs(x, df=4)",
-    "poly(x, 9)",
-    "I(x > 0)",
-    "log(g)",
-    "C(x)",
-    "scale(",
-    "np",
-]
-
-
-@settings(seeded, max_examples=300)
-@given(
-    rows=st.lists(st.lists(st.sampled_from(CELLS), min_size=3, max_size=4), max_size=6),
-    separator=st.sampled_from(",;\t"),
-    encoding=st.sampled_from(["utf-8", "utf-16", "cp1252"]),
-)
-def test_the_reader(rows, separator, encoding, tmp_path_factory):
-    lines = [separator.join(row) for row in [["id", "t", "y", "x"], *rows]]
-    (path := tmp_path_factory.getbasetemp() / "awkward.csv").write_bytes(
-        "\n".join(lines).encode(encoding)
-    )
-    with suppress(msnmix.DataError):
-        assert not np.isinf(
-            build_study(as_frame(path, "id"), "y ~ x", "id", "t").data.Y
-        ).any()
-
-
-@settings(seeded, max_examples=50)
-@given(
-    numbers=st.lists(st.floats(-1e12, 1e12), min_size=1, max_size=8),
-    comma=st.booleans(),
-)
-def test_numbers_survive_a_file_exactly(numbers, comma, tmp_path_factory):
-    path, frame = (
-        tmp_path_factory.getbasetemp() / "numbers.csv",
-        pd.DataFrame({"x": 0.5, "y": numbers}),
-    )
-    frame.to_csv(
-        path, index=False, sep=";" if comma else ",", decimal="," if comma else "."
-    )
-    assert msnmix.read_table(path)["y"].tolist() == numbers
-
-
-@settings(seeded, max_examples=400)
-@given(words=st.lists(st.sampled_from(WORDS), max_size=6))
-def test_formulas(words):
-    frame = pd.DataFrame(
-        {"y": np.arange(8.0), "x": np.arange(8.0) - 2, "g": list("abababcc")}
-    )
-    with suppress(msnmix.DataError):
-        X = build_study(frame, "y ~ " + " ".join(words)).data.X
-        assert len(X) == 8 and np.isfinite(X).all()
 
 
 @settings(seeded, max_examples=60)

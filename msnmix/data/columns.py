@@ -5,8 +5,9 @@
 # %% auto #0
 __all__ = ['RowNamer', 'DATE', 'column', 'as_numbers', 'as_covariate', 'as_before']
 
-# %% ../../nbs/data/columns.ipynb #f9137e2f
+# %% ../../nbs/data/columns.ipynb #562dd194
 import re
+import unicodedata
 from collections import defaultdict
 from collections.abc import Callable
 
@@ -16,10 +17,10 @@ import pandas as pd
 from ..base.errors import DataError, listing, warn
 from .formula_names import no_column, quote
 
-# %% ../../nbs/data/columns.ipynb #6609f43d
+# %% ../../nbs/data/columns.ipynb #d3f9096d
 RowNamer = Callable[[int], str]  # from a row's position to words such as "subject 17"
 _SPREADSHEET_ERROR = (
-    r"#(?:[^\s\d#][^\s]*[!?]|FORMULA |#{2,}$)"  # as #DIV/0!, in any language
+    r"#(?:[^\s\d#][^\s]*[!?]|FORMULA |#{2,}$)|Err:5\d\d"  # as #DIV/0!, in any language
 )
 
 
@@ -35,7 +36,7 @@ def column(frame: pd.DataFrame, name: str) -> pd.Series:
     if kind.startswith("mixed") and values.map(pd.api.types.is_list_like).any():
         raise DataError(f"Column {name!r} has a cell with several values in it.")
     if kind == "string":
-        marked = values[values.str.startswith("#", na=False)]
+        marked = values[values.str.startswith(("#", "Err:"), na=False)]
         for label, cell in marked[marked.str.match(_SPREADSHEET_ERROR)].head(1).items():
             raise DataError(
                 f"Column {name!r} has {cell!r} in {frame.index.name or 'row'} {label}. "
@@ -45,7 +46,7 @@ def column(frame: pd.DataFrame, name: str) -> pd.Series:
             )
     return values
 
-# %% ../../nbs/data/columns.ipynb #3a811c00
+# %% ../../nbs/data/columns.ipynb #46ecbca7
 _CODES = [-99999, -9999, -999, -99, -9, 99, 999, 9999, 99999]
 
 
@@ -85,7 +86,7 @@ def _advice(cell: str, values: pd.Series) -> str:
         )
     if not re.search(r"\w", cell):
         return f"If it means missing, empty it, or read the file with missing={cell!r}."
-    if re.fullmatch(r"[-\d., ']+", cell):
+    if re.fullmatch(r"[-\d.,\s']+", cell):
         return (
             "Write numbers without separators of thousands, or name the decimal mark."
         )
@@ -122,16 +123,18 @@ def as_numbers(values: pd.Series, who: RowNamer) -> pd.Series:
     _warn_of_codes(numbers, who)
     return numbers
 
-# %% ../../nbs/data/columns.ipynb #426fb2aa
+# %% ../../nbs/data/columns.ipynb #d52b2454
 def _warn_of_spellings(values: pd.Series) -> None:
     spellings = defaultdict(list)
     for level in values.cat.categories:
-        spellings[" ".join(str(level).casefold().split())].append(level)
+        text = unicodedata.normalize("NFKC", str(level)).casefold()
+        spellings["".join(text.split()).rstrip(".,;")].append(level)
     for group in spellings.values():
         if len(group) > 1:
             warn(
                 f"Column {values.name!r} has the categories {listing(map(repr, group))}, "
-                "which differ only in case or spaces. They were kept apart."
+                "which differ only in case, spaces or how they are encoded. They were "
+                "kept apart."
             )
 
 

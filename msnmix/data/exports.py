@@ -16,7 +16,7 @@ from ..base.array_types import Bools, Floats, Ints
 from ..base.errors import DataError, listing, warn
 from .columns import column
 
-# %% ../../nbs/data/exports.ipynb #79bdd6a1
+# %% ../../nbs/data/exports.ipynb #af048c50
 def _named(frame: pd.DataFrame, *names: str) -> pd.Series | None:
     """The first of these columns that the frame has, in capitals or not."""
     known = {str(name).upper(): c for c, name in enumerate(frame.columns)}
@@ -59,7 +59,7 @@ def _copies(times: pd.Series, subject: Ints, y: Floats) -> list[object]:
     )
     rows["before"] = rows.groupby("subject")["y"].shift()
     rows = rows.dropna().assign(same=lambda x: x["y"] == x["before"])
-    each = rows.groupby("time", observed=True).agg(
+    each = rows.groupby("time", observed=True, sort=False).agg(
         n=("y", "size"), kinds=("y", "nunique"), same=("same", "all")
     )
     return each.index[each["same"] & (each["n"] >= 8) & (each["kinds"] > 2)].tolist()

@@ -14,7 +14,7 @@ import numpy as np
 
 from ..base.errors import DataError, suggestion
 
-# %% ../../nbs/data/formula_names.ipynb #147f8f84
+# %% ../../nbs/data/formula_names.ipynb #3b35b972
 _NUMPY = ["log", "log2", "log10", "log1p", "exp", "sqrt", "abs", "sin", "cos"]
 _NUMPY += ["minimum", "maximum", "floor", "ceil"]
 MATHS = {name: getattr(np, name) for name in _NUMPY}
@@ -76,7 +76,9 @@ def no_column(name: str, known: Collection[str], in_formula: bool = True) -> Dat
         hint = (
             "R's dot for all the other columns is not read, so list them, joined by +."
         )
-    elif len(known) > 1 and all(re.fullmatch(r"[-+.,\de]*", str(x)) for x in known):
+    elif 2 * sum(bool(re.fullmatch(r"[-+]?[.,\d]+", str(x))) for x in known) > len(
+        known
+    ):
         hint += (
             " Those are numbers, so the file may lack a header: read it with names=."
         )

@@ -25,7 +25,7 @@ from .formula_size import check_length, count_columns, expand
 from .r_syntax import as_python, respell
 from .r_terms import R_TERMS
 
-# %% ../../nbs/data/formulas.ipynb #6e7b39f0
+# %% ../../nbs/data/formulas.ipynb #e8dd5e7b
 _REASONS = {
     r"Unknown operator '[<>=!&%].*": "a condition goes inside I(), as in I(age > 50)",
     r"Unknown operator '\|.*": "random effects are not written with |. For (age | id), give "
@@ -45,13 +45,17 @@ _REASONS = {
 def _reason(error: BaseException) -> str:
     while error.__cause__ is not None:
         error = error.__cause__
+    if isinstance(
+        error, LookupError | AttributeError | ArithmeticError | RecursionError
+    ):
+        return "a function or operator in it cannot use what it was given"
     text = str(error).split("\n")[0].rstrip(".")
     for pattern, reason in {} if isinstance(error, DataError) else _REASONS.items():
         if match := re.fullmatch(pattern, text):
             return match.expand(reason)
     return text or "it cannot be read"
 
-# %% ../../nbs/data/formulas.ipynb #a0e7ca63
+# %% ../../nbs/data/formulas.ipynb #e8ed6861
 class Formula:
     """One side of a formula. `columns` lists the columns that it uses.
 
@@ -100,7 +104,11 @@ class Formula:
         return sorted(c for term in terms for c in self._spec.term_indices[term])
 
     def _failure(self, error: Exception) -> DataError:
-        shown = self.text if len(self.text) < 200 else f"{self.text[:60]}..."
+        shown = (
+            self.text.removesuffix("  - 1")
+            if len(self.text) < 200
+            else f"{self.text[:60]}..."
+        )
         reason = restore(_reason(error), self.columns)
         return DataError(f"Cannot use {shown!r} in a formula: {reason}.")
 

@@ -6,7 +6,7 @@
 __all__ = ['Cleaner', 'read_outcomes', 'new_name', 'unused', 'from_wide', 'Long', 'read_long', 'taken', 'of_subjects',
            'from_long', 'with_visit']
 
-# %% ../../nbs/data/layout.ipynb #e815339c
+# %% ../../nbs/data/layout.ipynb #598bf494
 import copy
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import replace
@@ -18,6 +18,7 @@ import pandas as pd
 
 from ..base.array_types import Bools, Floats, Ints
 from ..base.errors import DataError
+from ..base.labels import whole
 from ..base.limits import check_limit, check_memory
 from . import exports
 from .columns import RowNamer, as_numbers, column
@@ -27,12 +28,12 @@ from .table import Covariate, Table
 from .visit_order import spelled_alike
 from .visits import as_schedule, find_schedule, keep_closest
 
-# %% ../../nbs/data/layout.ipynb #19938e6b
+# %% ../../nbs/data/layout.ipynb #0b1b09cc
 def read_outcomes(
     frame: pd.DataFrame, left: str, who: RowNamer, scaling: dict[str, Any] | None
 ) -> tuple[list[str], Floats, dict[str, Any]]:
     """The names and values of the terms on the left, and their `Table.scaling`."""
-    formula = Formula(f"{left} - 1", frame.columns)
+    formula = Formula(f"{left.strip()}  - 1", frame.columns)
     if not formula.columns:
         raise DataError(f"The left of the formula, {left.strip()!r}, names no column.")
     numbers = pd.DataFrame(
@@ -130,7 +131,7 @@ def from_wide(
         scaling=scaling,
     )
 
-# %% ../../nbs/data/layout.ipynb #c135bf11
+# %% ../../nbs/data/layout.ipynb #e39bf187
 class Long(NamedTuple):
     """Rows with one outcome each."""
 
@@ -141,6 +142,23 @@ class Long(NamedTuple):
     outcomes: tuple[str, ...]
     y: Floats
     scaling: dict[str, Any]
+
+
+def _of_one_kind(frame: pd.DataFrame, when: str) -> pd.DataFrame:
+    """The frame with visits or times that are all numbers or all labels."""
+    if (times := column(frame, when).infer_objects()).dtype.kind in "mM":
+        raise DataError(
+            f"Column {when!r} holds dates or durations. Use an age, or the time since "
+            "baseline, as a number."
+        )
+    if times.dtype == object and pd.api.types.infer_dtype(times) in (
+        "mixed",
+        "mixed-integer",
+    ):
+        times = times.map(lambda x: str(whole(x)), na_action="ignore")
+    frame = frame.copy(deep=False)
+    frame[when] = times.array
+    return frame
 
 
 def read_long(
@@ -166,11 +184,7 @@ def read_long(
             "With visit= or time=, the data are long and the formula has one outcome. For a "
             f"sum, write I({left.strip()})."
         )
-    if column(frame, when).dtype.kind in "mM":
-        raise DataError(
-            f"Column {when!r} holds dates or durations. Use an age, or the time since "
-            "baseline, as a number."
-        )
+    frame = _of_one_kind(frame, when)
     y, measured = Y[:, 0], ~np.isnan(Y[:, 0])
     exports.check_derived(frame, measured, [subject, when, *constant])
     exports.check_visits(frame, when, owner, y, planned)
@@ -226,7 +240,7 @@ def _of_visits(
         taken(values, np.pad(row, (0, J - len(row)), constant_values=-1)), "visit"
     )
 
-# %% ../../nbs/data/layout.ipynb #d47bca27
+# %% ../../nbs/data/layout.ipynb #237b869b
 def from_long(
     frame: pd.DataFrame,
     left: str,
@@ -293,7 +307,7 @@ def _read_times(
             f"{exports.peculiarity(frame, lacking)}. Give such rows a visit, or remove them: "
             f"there are {lacking.sum()}."
         )
-    if (times := times.infer_objects()).dtype.kind == "f":
+    if times.dtype.kind == "f":
         times = as_numbers(times, who)
         return (
             times.astype(int)

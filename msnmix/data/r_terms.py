@@ -87,13 +87,21 @@ def _as_numeric(x: Any) -> Any:
         )
     return x * 1.0
 
-# %% ../../nbs/data/r_terms.ipynb #72ac3383
+# %% ../../nbs/data/r_terms.ipynb #113b6caa
 def _scale(x: Any, *given: Any, _state: Any = None, **options: Any) -> Any:
     x = np.asarray(x, dtype=float)
     if not _state:
         known = ~np.isnan(x).reshape(len(x), -1).any(axis=1)
         transforms.scale(x[known], *given, _state=_state, **options)
     return transforms.scale(x, *given, _state=_state, **options)
+
+
+def _round(x: Any, digits: int = 0) -> Any:
+    """As R documents it: the nearer candidate as floats have it, and on a tie the even one."""
+    unit = 10.0**digits
+    below = np.floor(x * unit)
+    down, up = x - below / unit, (below + 1) / unit - x
+    return (below + ((up < down) | ((up == down) & (below % 2 == 1)))) / unit
 
 
 def _center(x: Any, _state: Any = None) -> Any:
@@ -178,7 +186,7 @@ def _poly(x: Any, degree: int = 1, raw: bool = False, _state: Any = None) -> Any
         )
     return transforms.poly(x, degree, raw, _state=_state)
 
-# %% ../../nbs/data/r_terms.ipynb #a5777043
+# %% ../../nbs/data/r_terms.ipynb #c27f2255
 def _summing_to_one(spline: Callable[..., Any]) -> Callable[..., Any]:
     def basis(
         x: Any, *given: Any, _state: Any = None, _context: Any = None, **options: Any
@@ -199,7 +207,7 @@ R_TERMS = {
     "as_numeric": _as_numeric,
     "c": lambda *x: list(x),
     "log": lambda x, base=None: np.log(x) if base is None else np.log(x) / np.log(base),
-    "round": lambda x, digits=0: np.round(x, digits),
+    "round": _round,
     "scale": stateful_transform(_scale),
     "center": stateful_transform(_center),
     "poly": _sized(_poly),

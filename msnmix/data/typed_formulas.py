@@ -95,7 +95,7 @@ def _outcomes(left: str) -> str:
         )
     return restore(wrapped, names)
 
-# %% ../../nbs/data/typed_formulas.ipynb #0429263e
+# %% ../../nbs/data/typed_formulas.ipynb #0fa7903d
 def _check_terms(text: str) -> None:
     (code, names), refusals = _aliased(text), list[str]()
 
@@ -106,7 +106,7 @@ def _check_terms(text: str) -> None:
             x for side in terms for x in side if re.fullmatch(r"[\d.]+", x) and x != "1"
         ]
         if symbol in ("^", "**"):
-            if len(terms[0]) == 1:
+            if len(terms[0]) == 1 and "".join(terms[1]).isdecimal() and not refusals:
                 warn(
                     f"In a formula, as in R, {terms[0][0]}{symbol}{''.join(terms[1])} is just "
                     f"{terms[0][0]}. For the power, write I({terms[0][0]}^{''.join(terms[1])})."

@@ -14,7 +14,7 @@ import pandas as pd
 
 from ..base.errors import warn
 
-# %% ../../nbs/readers/cells.ipynb #1bcff9e8
+# %% ../../nbs/readers/cells.ipynb #656fd18e
 MISSING = frozenset(
     "".join(letters)
     for word in ["", ".", "na", "n/a", "#n/a", "nan", "null", "<na>"]
@@ -24,8 +24,8 @@ _CODE = r"0\d+|\d{16,}"
 
 
 def _number(mark: str) -> str:
-    mark = re.escape(mark)
-    return rf"[-+−]?(?:(?:\d+(?:{mark}\d*)?|{mark}\d+)(?:e[-+]?\d+)?|inf|infinity)"
+    mark = "[.．]" if mark == "." else mark
+    return rf"[-+−－]?(?:(?:\d+(?:{mark}\d*)?|{mark}\d+)(?:e[-+]?\d+)?|inf|infinity)"
 
 
 def _some(pattern: str, cells: str) -> re.Match[str] | None:
@@ -68,7 +68,7 @@ def easily_misread(cells: str, mark: str, identifier: bool) -> bool:
         return not _all(r"0|[1-9]\d{0,14}", cells)
     return bool(_some(f"{_CODE}|true|false", cells))
 
-# %% ../../nbs/readers/cells.ipynb #8e0e09d3
+# %% ../../nbs/readers/cells.ipynb #17f9f033
 def from_text(
     text: pd.Series, mark: str, identifier: bool, missing: Collection[str] = MISSING
 ) -> pd.Series:
@@ -81,6 +81,7 @@ def from_text(
     distinct = text.dropna().unique().tolist()
     if not _all(pattern, cells := in_lines(distinct)) or _some(_CODE, cells):
         return text
-    numbers = {x: float(x.replace(mark, ".").replace("−", "-")) for x in distinct}
+    plain = str.maketrans(f"{mark}．−－", "..--")
+    numbers = {x: float(x.translate(plain)) for x in distinct}
     whole = text.notna().all() and _all(r"[-+−]?\d{1,15}", cells)
     return text.map(numbers).astype(int if whole else float)

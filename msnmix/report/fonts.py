@@ -17,7 +17,7 @@ from matplotlib.text import Text
 
 from ..base.errors import warn
 
-# %% ../../nbs/report/fonts.ipynb #24347898
+# %% ../../nbs/report/fonts.ipynb #6c6d671c
 @functools.cache
 def _characters(path: str) -> frozenset[str]:
     with suppress(OSError, RuntimeError):  # a file that FreeType cannot read
@@ -45,7 +45,7 @@ def fallbacks(text: str) -> list[str]:
     lacking, found = {x for x in text if not x.isascii() and x.isprintable()}, []
     for family in rcParams["font.family"]:
         lacking -= _characters(
-            font_manager.findfont(font_manager.FontProperties([family]))
+            font_manager.findfont(font_manager.FontProperties(family=[family]))
         )
     while lacking:
         have = {
