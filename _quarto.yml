@@ -172,6 +172,7 @@ website:
         contents:
           - nbs/readers/encodings.ipynb
           - nbs/readers/dialects.ipynb
+          - nbs/readers/line_checks.ipynb
           - nbs/readers/cells.ipynb
           - nbs/readers/delimited.ipynb
           - nbs/readers/compressed.ipynb

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from benchmarks import efficiency, growth, scaling, trials
+from benchmarks import efficiency, growth, large_input, scaling, trials
 from benchmarks.common import simulation_1
 from msnmix.runner.workers import one_thread
 from studies.common import store
@@ -53,3 +53,4 @@ with one_thread():
         print(found.to_string(index=False), flush=True)
     growth.main()
     trials.main()
+    large_input.main()

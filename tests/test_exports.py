@@ -21,7 +21,7 @@ pytestmark = pytest.mark.filterwarnings("error::msnmix.DataWarning")
     ("cells", "message"),
     [
         (np.where(WHO % 3, "<0.1", (WHO / 7).round(1)), "'<0.1'.*only a limit"),
-        (np.where(WHO % 9, "BLQ", WHO), "'BLQ'.*missing='BLQ'"),
+        (np.where(WHO % 3, "BLQ", WHO), "'BLQ'.*missing='BLQ'"),
         (CLEAN["age"].astype(str) + " kg", "without their units"),
         (
             CLEAN["age"].astype(str) + np.where(WHO % 2, "yrs", " y"),
@@ -62,6 +62,7 @@ def test_a_few_doubtful_levels_get_a_warning_unless_asked_for(levels):
         ["<18", "18-64", "65+"],
         ["Placebo", "5 mg", "10 mg"],
         ["1st", "2nd", "3rd"],
+        ["1", "3a", "3b"],
         ["#1", "#2", "May"],
     ],
 )

@@ -254,3 +254,25 @@ def test_codes_and_identifiers_late_in_a_large_file_keep_their_spelling(tmp_path
         path, index=False
     )
     assert set(msnmix.read_table(path)["age"]) == {"07", "11"}
+
+
+def test_points_mark_thousands_beside_decimal_commas(tmp_path):
+    (path := tmp_path / "a.csv").write_text(
+        "id;y;x\n1;1.069;4,7\n2;740;5\n3;1.348,5;6\n"
+    )
+    with pytest.warns(msnmix.DataWarning, match="1.069 was taken to mark thousands"):
+        assert msnmix.read_table(path)["y"].tolist() == [1069, 740, 1348.5]
+
+
+@pytest.mark.parametrize("odd", ["007", "12E3", "7.0"])
+def test_one_odd_identifier_in_a_large_file(odd, tmp_path):
+    path = large(tmp_path, lambda text: text.replace("\n15001,4,", f"\n{odd},4,"))
+    assert msnmix.read_table(path, subject="patient")["patient"][45003] == odd
+
+
+def test_an_empty_row_does_not_hide_short_lines(tmp_path):
+    path = large(
+        tmp_path, lambda text: text.replace('"a, b",\n', '"a, b"\n', 6) + ",,,,,,\n"
+    )
+    with pytest.raises(msnmix.DataError, match="Line 2,"):
+        msnmix.read_table(path)

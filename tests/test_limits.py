@@ -1,4 +1,4 @@
-"""What is past a limit is refused before it is built. benchmarks/input.py has the times."""
+"""What is past a limit is refused before it is built. The benchmarks have the times."""
 
 import gzip
 import itertools

@@ -63,6 +63,11 @@ def test_the_design_is_that_of_model_matrix(formula, width, numbers):
         ("y + x - age ~ 1", r"I\(y \+ x - age\)"),
         ("y + 1 ~ 1", r"I\(y \+ 1\)"),
         ("y:x ~ 1", "one by one"),
+        ("y ~ as.numeric(factor(10 * site))", "Recode"),
+        ("d$y ~ d$arm", r"without d\$"),
+        ("y ~ C(site, sum)", "contr.sum"),
+        ("y ~ ifelse(site == '1', 0, x)", "Leave out the quotes"),
+        ("y ~ ifelse(arm == 1, 0, x)", "holds 'drug', 'placebo'.*labels=False"),
     ],
 )
 def test_the_rest_is_refused_with_advice(formula, advice):
@@ -142,3 +147,16 @@ def test_a_stored_formula_keeps_the_meaning_that_it_had():
     X = restore_study(study.table, "y", rights, np.zeros(3, bool)).data.X
     assert np.array_equal(X[:, 1], (PEOPLE["age"] > 50) | (PEOPLE["x"] > 3))
     assert np.array_equal(X[:, 2], PEOPLE["age"])
+
+
+@pytest.mark.parametrize(
+    ("formula", "message"),
+    [
+        ("y ~ ifelse(arm == 'Drug', 0, x)", "never equal"),
+        ("y1 + y3 + y3 ~ 1", "y3 is listed twice"),
+        ("y1-y3 ~ 1", "read as a difference"),
+    ],
+)
+def test_a_likely_slip_gets_a_warning(formula, message):
+    with pytest.warns(msnmix.DataWarning, match=message):
+        build_study(PEOPLE.assign(y1=PEOPLE["y"], y3=PEOPLE["x"]), formula)

@@ -54,6 +54,7 @@ def test_the_order_is_found_from_the_labels_alone(labels):
         ("Week 20", "Week 32", "Birth"),
         ("3 weeks before", "2 weeks before", "1 weeks before"),
         ("01/02/2021", "03/01/2021", "02/03/2021"),
+        ("Visit 1", "Baseline", "Visit 3"),
         ("Titration", "Baseline", "Maintenance"),
         ("Baseline", "Week 4", "End of Treatment"),
         ("Day 2 Cycle 1", "Day 1 Cycle 2", "Day 2 Cycle 2"),
@@ -188,3 +189,29 @@ def test_subjects_without_an_outcome_count_in_no_cluster(tmp_path):
     assert (
         "likeliest for 80" in page.read_text() and "entropy is 1.00" in page.read_text()
     )
+
+
+def test_a_visit_left_out_of_the_schedule_is_named():
+    with pytest.warns(msnmix.DataWarning) as said:
+        study_of(CLEAN.drop([1, 4]), visits=[4, 8])
+    assert "week = 0 looks like a visit of its own" in str(said[0].message)
+
+
+@pytest.mark.parametrize(
+    ("terms", "who"),
+    [
+        ("sex * arm", "with sex = f and arm = Placebo"),
+        ("cut(x, c(0, 4, 50, 200))", "like subject 1, 2, 3"),
+    ],
+)
+def test_a_small_cell_of_any_term_that_dropped_out(terms, who):
+    data = small_trial(100).assign(x=lambda d: d["patient"])
+    data["sex"] = np.where((data["x"] <= 4) | (data["x"] % 4 == 0), "f", "m")
+    data = data[(data["x"] > 4) | (data["week"] < 8)]
+    with pytest.warns(msnmix.DataWarning, match=f"Nobody {who}.* at visit 8"):
+        msnmix.prior_predictive(data, f"score ~ {terms}", **TRIAL, draws=1)
+
+
+def test_numbers_that_the_rows_contradict():
+    with pytest.warns(msnmix.DataWarning, match="order Visit 1.10, Visit 1.2"):
+        study_of(labelled("Visit 1.2", "Visit 1.9", "Visit 1.10"))

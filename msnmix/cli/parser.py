@@ -62,7 +62,7 @@ def delta(text: str) -> Any:
         return {arm: float(x) for arm, x in pairs}
     return numbers(text)
 
-# %% ../../nbs/cli/parser.ipynb #5625bbcf
+# %% ../../nbs/cli/parser.ipynb #df7d7698
 class _Parser(argparse.ArgumentParser):
     def __init__(self, **options: Any) -> None:
         super().__init__(
@@ -70,6 +70,10 @@ class _Parser(argparse.ArgumentParser):
         )
 
     def error(self, message: str) -> NoReturn:
+        if message.endswith("expected one argument"):
+            message += (
+                ". A value that starts with - goes after =, as in --missing=-,-999"
+            )
         raise DataError(f"{message}. See '{self.prog} --help'.")
 
 

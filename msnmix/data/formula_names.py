@@ -14,7 +14,7 @@ import numpy as np
 
 from ..base.errors import DataError, suggestion
 
-# %% ../../nbs/data/formula_names.ipynb #3b35b972
+# %% ../../nbs/data/formula_names.ipynb #feb345e8
 _NUMPY = ["log", "log2", "log10", "log1p", "exp", "sqrt", "abs", "sin", "cos"]
 _NUMPY += ["minimum", "maximum", "floor", "ceil"]
 MATHS = {name: getattr(np, name) for name in _NUMPY}
@@ -31,6 +31,7 @@ TRANSFORMS = (
         "Treatment",
         "Sum",
     ),
+    *("bitwAnd", "bitwOr", "bitwXor"),
     *(f"np.{name}" for name in MATHS),
 )
 _INSTEAD = {
@@ -42,7 +43,7 @@ _INSTEAD = {
     "lspline": "For straight pieces, write bs(x, knots=c(70, 80), degree=1).",
     "interaction": "Write a:b, or a*b with the main effects.",
     "ordered as.ordered as.character strata": "For categories, write factor(x).",
-    "relevel": "Write relevel(factor(x), ref='level'), or C(x, contr.treatment('level')).",
+    "relevel": "It works only with a level in quotes, as in relevel(factor(x), ref='level').",
     "as.integer trunc": "Write floor(x), or as.numeric(x > 0) for a condition.",
     "cbind": "Join the terms with +.",
     "is.na": "Make a column that says so, and fill the gaps in the other.",
@@ -76,6 +77,8 @@ def no_column(name: str, known: Collection[str], in_formula: bool = True) -> Dat
         hint = (
             "R's dot for all the other columns is not read, so list them, joined by +."
         )
+    elif name in ("sum", "treatment"):
+        hint = f"For those contrasts, write C(x, contr.{name})."
     elif 2 * sum(bool(re.fullmatch(r"[-+]?[.,\d]+", str(x))) for x in known) > len(
         known
     ):
@@ -88,7 +91,7 @@ def no_column(name: str, known: Collection[str], in_formula: bool = True) -> Dat
         hint += f" In a formula it goes in backticks: {quote(odd[0])}."
     return DataError(f"There is no column {name!r}. {hint}")
 
-# %% ../../nbs/data/formula_names.ipynb #c5cc34f7
+# %% ../../nbs/data/formula_names.ipynb #c558714d
 ALIAS = r"_column(\d+)_"
 _TOKEN = re.compile(
     r"""'[^']*'|"[^"]*"|\d+\.?\d*(?:e[-+]?\d+)?(?![\w.])|\.\d+|%in%"""
@@ -107,6 +110,12 @@ def alias(text: str, known: Collection[str], used: list[str]) -> str:
             return match[0]
         if name not in known and name in _CONSTANTS:
             return _CONSTANTS[name]
+        if text[match.end() : match.end() + 1] == "$":
+            raise DataError(
+                f"Write each column's name alone in a formula, without {name}$."
+            )
+        if name not in known and re.fullmatch(r"\d+L", name):
+            return name[:-1]
         if name not in known:
             raise no_column(name, known)
         if name not in used:
@@ -135,7 +144,8 @@ def quote(name: str) -> str:
     """A column's name as it must be written in a formula."""
     return name if re.fullmatch(r"[^\W\d][\w.]*", name) else f"`{name}`"
 
-# %% ../../nbs/data/formula_names.ipynb #f10d9239
+# %% ../../nbs/data/formula_names.ipynb #7d3d0432
+_OURS = ("log", "minimum", "maximum")  # they take more arguments than NumPy's
 _SYNTAX = (
     *(ast.Expression, ast.Call, ast.keyword, ast.Name, ast.Attribute, ast.Constant),
     *(ast.BinOp, ast.UnaryOp, ast.Compare, ast.List, ast.Tuple, ast.Load),
@@ -169,7 +179,7 @@ def check_code(code: str) -> None:
             )
         elif isinstance(node, ast.Call):
             name = ast.unparse(node.func)
-            maths = MATHS.get(name.removeprefix("np.")) if name != "log" else None
+            maths = MATHS.get(name.removeprefix("np.")) if name not in _OURS else None
             allowed = name in TRANSFORMS
             if maths and (
                 len(node.args) != maths.nin or node.keywords

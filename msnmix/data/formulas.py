@@ -5,10 +5,12 @@
 # %% auto #0
 __all__ = ['Formula', 'as_category']
 
-# %% ../../nbs/data/formulas.ipynb #b6bb45db
+# %% ../../nbs/data/formulas.ipynb #2e7ef2aa
+import ast
+import itertools
 import re
 import warnings
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from typing import Any
 
 import formulaic
@@ -20,22 +22,24 @@ from formulaic.transforms import TRANSFORMS
 from ..base.array_types import Floats
 from ..base.errors import DataError, noting
 from ..base.limits import check_memory
-from .formula_names import MATHS, alias, check_code, restore
+from .formula_names import ALIAS, MATHS, alias, check_code, restore
 from .formula_size import check_length, count_columns, expand
 from .r_syntax import as_python, respell
 from .r_terms import R_TERMS
 
-# %% ../../nbs/data/formulas.ipynb #e8dd5e7b
+# %% ../../nbs/data/formulas.ipynb #b6ed621b
 _REASONS = {
     r"Unknown operator '[<>=!&%].*": "a condition goes inside I(), as in I(age > 50)",
     r"Unknown operator '\|.*": "random effects are not written with |. For (age | id), give "
     "time='age', random='~ age' and subject='id'",
-    r"Unknown operator '\$.*": "write a column's name alone, without data$",
     r"(invalid syntax|Python syntax|positional argument follows).*": "a call in it cannot be "
     "read. Check its brackets and commas, and list numbers one by one, as in c(1, 2, 3)",
     r".*got an unexpected keyword argument ('\w+').*": r"there is no argument \1",
     r".*(Categorical|categor|ufunc).*(cannot|not support|only compare|does not implement).*": (
         "it does arithmetic on categories. Compare them with == or %in%"
+    ),
+    r".*(got multiple values|positional argument|Length of values).*": (
+        "a function in it does not take those arguments"
     ),
     r"Data has categories outside.*(\{.*\}).*": r"the fit never saw the categories \1",
     r"Some field values extend beyond.*": "a value lies outside the spline's bounds",
@@ -55,7 +59,7 @@ def _reason(error: BaseException) -> str:
             return match.expand(reason)
     return text or "it cannot be read"
 
-# %% ../../nbs/data/formulas.ipynb #e8ed6861
+# %% ../../nbs/data/formulas.ipynb #37b23a72
 class Formula:
     """One side of a formula. `columns` lists the columns that it uses.
 
@@ -129,6 +133,18 @@ class Formula:
         """Whether it uses the column in any other way."""
         coded, uses = self._uses(column)
         return uses > coded
+
+    def equalities(self) -> Iterator[tuple[str, Any]]:
+        """Each column that is compared with a constant by == or !=, and that constant."""
+        codes = {f.expr for term in self._terms for f in term.factors}
+        for node in (x for code in sorted(codes) for x in ast.walk(ast.parse(code))):
+            if isinstance(node, ast.Compare) and isinstance(
+                node.ops[0], ast.Eq | ast.NotEq
+            ):
+                for a, b in itertools.permutations([node.left, node.comparators[0]]):
+                    name = re.fullmatch(rf"(?:C\()?{ALIAS}\)?", ast.unparse(a))
+                    if name and isinstance(b, ast.Constant):
+                        yield self.columns[int(name[1])], b.value
 
     def terms_using(self, column: str) -> list[int]:
         """The positions of the terms that depend on a column, once it has been encoded."""

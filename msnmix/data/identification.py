@@ -5,7 +5,9 @@
 # %% auto #0
 __all__ = ['check_rank', 'identify_terms']
 
-# %% ../../nbs/data/identification.ipynb #590930d3
+# %% ../../nbs/data/identification.ipynb #ad3f22d7
+import re
+
 import numpy as np
 
 from ..base.array_types import Bools, Floats
@@ -73,7 +75,7 @@ def _check_visit(study: Study, j: int, patterned: bool) -> None:
             "records are off schedule, give the planned visits with visits=."
         )
 
-# %% ../../nbs/data/identification.ipynb #112ca6f4
+# %% ../../nbs/data/identification.ipynb #0078f67d
 def _redundant_by_design(study: Study, c: int, free: Bools, U: Floats) -> bool:
     """Whether shared term c is what R would drop from a trend, or from one by arm."""
     names, of_visit = study.terms["shared"].names, not np.ptp(U, axis=0).any()
@@ -83,7 +85,7 @@ def _redundant_by_design(study: Study, c: int, free: Bools, U: Floats) -> bool:
         for n, x in study.table.covariates.items()
         if x.level == "visit" and n in names[c]
     ]
-    if of_visit and not study.X.names:
+    if (of_visit or re.search(r"\bc[rc]\(", names[c])) and not study.X.names:
         return True
     return bool((crossed & free).any() and (of_visit or (crossed[c] and timed)))
 

@@ -40,8 +40,14 @@ def respell(text: str) -> str:
         )
     return text
 
-# %% ../../nbs/data/r_syntax.ipynb #3f4c8cdc
-_OPERATORS = {"%in%": "@", "%/%": "//", "%%": "%", "^": "**", "!": " not "}
+# %% ../../nbs/data/r_syntax.ipynb #650564d3
+_OPERATORS = {
+    "%in%": "@ _in @",
+    "%/%": "@ _div @",
+    "%%": "@ _mod @",
+    "^": "**",
+    "!": " not ",
+}
 _OPERATORS |= {"&&": " and ", "&": " and ", "||": " or ", "|": " or "}
 _OPERATOR = rf"{_QUOTED}|!=|{'|'.join(map(re.escape, _OPERATORS))}"
 
@@ -66,7 +72,16 @@ def _truth(node: ast.expr) -> ast.expr:
     )
 
 
+def _special(name: str, a: ast.expr, b: ast.expr) -> ast.expr:
+    if name == "_in":
+        return ast.Call(ast.Name("isin"), [a, b], [])
+    return ast.BinOp(a, ast.Mod() if name == "_mod" else ast.FloorDiv(), b)
+
+
 class _AsInR(ast.NodeTransformer):
+    def __init__(self, code: str) -> None:
+        self.code = code.encode()
+
     def visit(self, node: ast.AST) -> ast.AST:
         match self.generic_visit(node):
             case ast.BoolOp(op, [first, *others]):
@@ -77,8 +92,21 @@ class _AsInR(ast.NodeTransformer):
                 return joined
             case ast.UnaryOp(ast.Not(), operand):
                 return ast.UnaryOp(ast.Invert(), _truth(operand))
-            case ast.BinOp(a, ast.MatMult(), b):
-                return ast.Call(ast.Name("isin"), [a, b], [])
+            case ast.BinOp(
+                ast.BinOp(a, ast.MatMult(), ast.Name(name) as sign), ast.MatMult(), b
+            ) if name in ("_in", "_div", "_mod"):
+                bare = (
+                    b")"
+                    not in self.code[getattr(a, "end_col_offset", 0) : sign.col_offset]
+                )
+                if (
+                    bare
+                    and isinstance(a, ast.BinOp)
+                    and isinstance(a.op, ast.Mult | ast.Div)
+                ):
+                    inner = _special(name, a.right, b)
+                    return ast.copy_location(ast.BinOp(a.left, a.op, inner), node)
+                return _special(name, a, b)
             case ast.BinOp(a, ast.Pow(), b) if is_logical(a) and is_logical(b):
                 return ast.BinOp(a, ast.BitXor(), b)  # as Python's users mean it
         return node
@@ -87,7 +115,8 @@ class _AsInR(ast.NodeTransformer):
 def parse_call(code: str) -> ast.expr:
     """The tree of a call whose columns have their aliases."""
     code = re.sub(_OPERATOR, lambda match: _OPERATORS.get(match[0], match[0]), code)
-    tree = _AsInR().visit(ast.parse(code, mode="eval").body)
+    code = re.sub(r"[\r\n]", " ", code)
+    tree = _AsInR(code).visit(ast.parse(code, mode="eval").body)
     assert isinstance(tree, ast.expr)
     return tree
 

@@ -5,10 +5,11 @@
 # %% auto #0
 __all__ = ['R_TERMS']
 
-# %% ../../nbs/data/r_terms.ipynb #b8213192
+# %% ../../nbs/data/r_terms.ipynb #0be9af42
 import copy
 import functools
 import itertools
+import operator
 import re
 from collections.abc import Callable
 from typing import Any
@@ -24,7 +25,7 @@ from ..base.labels import places
 from ..base.limits import check_limit
 from .formula_names import ALIAS, restore
 
-# %% ../../nbs/data/r_terms.ipynb #7a486a16
+# %% ../../nbs/data/r_terms.ipynb #cca285c1
 def _factor(
     x: Any, contrasts: Any = None, *, levels: Any = None, **options: Any
 ) -> Any:
@@ -77,11 +78,20 @@ def _cut(
         codes[x == breaks[0]], codes[x == breaks[-1]] = 0, len(breaks) - 2
     if (outside := (codes < 0) | (codes > len(breaks) - 2)).any():
         raise DataError(f"{x[outside].iloc[0]:g} lies outside the breaks of cut()")
-    return pd.Series(pd.Categorical.from_codes(codes, names))
+    return pd.Series(
+        codes + 1 if labels is False else pd.Categorical.from_codes(codes, names)
+    )
+
+
+def _ifelse(test: Any, yes: Any, no: Any) -> pd.Series:
+    chosen = pd.Series(np.where(test, yes, no))
+    return (
+        chosen.astype(float) if chosen.dtype == bool else chosen
+    )  # so that they add up
 
 
 def _as_numeric(x: Any) -> Any:
-    if pd.Series(x).dtype.kind not in "biuf":
+    if isinstance(x, FactorValues) or pd.Series(x).dtype.kind not in "biuf":
         raise DataError(
             "as.numeric() of categories would depend on their order. Recode them"
         )
@@ -186,7 +196,7 @@ def _poly(x: Any, degree: int = 1, raw: bool = False, _state: Any = None) -> Any
         )
     return transforms.poly(x, degree, raw, _state=_state)
 
-# %% ../../nbs/data/r_terms.ipynb #c27f2255
+# %% ../../nbs/data/r_terms.ipynb #02d29475
 def _summing_to_one(spline: Callable[..., Any]) -> Callable[..., Any]:
     def basis(
         x: Any, *given: Any, _state: Any = None, _context: Any = None, **options: Any
@@ -202,12 +212,17 @@ def _summing_to_one(spline: Callable[..., Any]) -> Callable[..., Any]:
 R_TERMS = {
     "C": _factor,
     "cut": _cut,
-    "ifelse": lambda test, yes, no: pd.Series(np.where(test, yes, no)),
+    "ifelse": _ifelse,
+    "bitwAnd": operator.and_,
+    "bitwOr": operator.or_,
+    "bitwXor": operator.xor,
     "isin": lambda x, values: pd.Series(places(x, np.atleast_1d(values).tolist()) >= 0),
     "as_numeric": _as_numeric,
     "c": lambda *x: list(x),
     "log": lambda x, base=None: np.log(x) if base is None else np.log(x) / np.log(base),
     "round": _round,
+    "minimum": lambda *x: functools.reduce(np.minimum, x),
+    "maximum": lambda *x: functools.reduce(np.maximum, x),
     "scale": stateful_transform(_scale),
     "center": stateful_transform(_center),
     "poly": _sized(_poly),

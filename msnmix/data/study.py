@@ -6,7 +6,7 @@
 __all__ = ['visit_means', 'Study', 'cleaners_like', 'parse', 'make_study', 'restore_study', 'read_formulas', 'cleaners_for',
            'noting_dropped', 'build_study', 'with_values', 'build_like']
 
-# %% ../../nbs/data/study.ipynb #b5960622
+# %% ../../nbs/data/study.ipynb #b9070251
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
@@ -17,9 +17,9 @@ import pandas as pd
 
 from ..base.array_types import Bools, Floats
 from ..base.errors import DataError, listing, position, suggestion, warn
-from ..base.labels import aligned, whole
+from ..base.labels import aligned, places, whole
 from ..base.limits import check_memory
-from .columns import as_before, as_covariate, column
+from .columns import as_before, as_covariate, check_comparison, column
 from .covariate_gaps import complete_table
 from .events import Events, off_treatment, read_events
 from .formula_names import columns_in, quote
@@ -34,7 +34,7 @@ from ..model.planned_visits import as_data
 from ..model.structured import Structured
 from ..readers.formats import as_frame
 
-# %% ../../nbs/data/study.ipynb #9dea0e1a
+# %% ../../nbs/data/study.ipynb #6570ed7f
 def visit_means(values: Floats) -> Floats:
     """The average over subjects of the values that are known."""
     known = ~np.isnan(values)
@@ -162,6 +162,13 @@ class Study:
             cleaners,
             scaling=old.scaling,
         )
+        for name in (x for x in by_visit if x in frame and x != old.visits.name):
+            if (places(frame[name].dropna().unique(), by_visit[name].values) < 0).any():
+                warn(
+                    f"In the fit, {name!r} was the same for everyone at each visit. "
+                    "Those values "
+                    "were used, and not the new ones."
+                )
         return replace(table, covariates=table.covariates | by_visit)
 
 
@@ -207,7 +214,7 @@ def _assemble(
     varying = changes if varying is None else varying
     return Study(table, left, formulas, terms, varying, levels=_levels(table, formulas))
 
-# %% ../../nbs/data/study.ipynb #dcb207e6
+# %% ../../nbs/data/study.ipynb #9ea1e3b6
 def parse(rights: dict[str, str], known: Collection[str]) -> dict[str, Formula]:
     """The formula of each role. Common terms are coded as if they followed the others."""
     beside = " + ".join(
@@ -271,6 +278,9 @@ def cleaners_for(
 ) -> dict[str, Cleaner]:
     """What checks each column that the formulas use, but for the visit or time `label`."""
     parsed = [Formula(text, [*frame.columns, label]) for text in rights.values()]
+    for name, constant in (pair for each in parsed for pair in each.equalities()):
+        if name in frame:
+            check_comparison(column(frame, name), constant)
     names = dict.fromkeys(
         name for each in parsed for name in each.columns if name != label
     )
@@ -283,7 +293,9 @@ def cleaners_for(
 
 def noting_dropped(study: Study, full: Table) -> Study:
     """The study, with a record of the subjects of `full` that it lacks."""
-    dropped = full.subjects[~full.subjects.isin(study.table.subjects)]
+    if len(full.subjects) == len(study.table.subjects):
+        return study
+    dropped = full.subjects[study.table.subjects.get_indexer(full.subjects) < 0]
     return replace(study, dropped=tuple(dropped.tolist()))
 
 

@@ -15,13 +15,13 @@ import pandas as pd
 
 from ..base.array_types import Ints
 from ..base.errors import DataError, listing, warn
-from ..base.labels import places, whole
+from ..base.labels import places
 from .columns import RowNamer, column
 
-# %% ../../nbs/data/subjects.ipynb #38d06abe
+# %% ../../nbs/data/subjects.ipynb #ec0d3115
 def _plainly(names: Iterable[object]) -> pd.Index:
     """Without case, spaces, hyphens after letters, and leading zeros."""
-    text = "\n".join(str(whole(name)).replace("\n", "") for name in names)
+    text = "\n".join([str(name).replace("\n", "") for name in names])
     text = re.sub(
         r"[^\S\n]+|\u200b", "", unicodedata.normalize("NFKC", text).casefold()
     )

@@ -5,66 +5,86 @@
 # %% auto #0
 __all__ = ['thin_terms', 'check_pairs']
 
-# %% ../../nbs/data/thin_designs.ipynb #b9195425
+# %% ../../nbs/data/thin_designs.ipynb #2a4a0fe0
+import itertools
+import re
+
 import numpy as np
 import pandas as pd
 
-from ..base.array_types import Bools
+from ..base.array_types import Bools, Floats
 from ..base.errors import DataError, listing, warn
 from ..base.labels import whole
 from ..base.linear_algebra import remainders
-from .formula_names import quote
 from .formulas import Formula
 from .table import Table
 from .terms import Terms
 
-# %% ../../nbs/data/thin_designs.ipynb #fc3f091f
-def _redundant(X: np.ndarray, seen: Bools) -> Bools:
-    """(J, terms) those that the subjects seen at a visit do not tell from the earlier terms."""
-    return np.array(
-        [~remainders(X[rows])[0] & (rows.sum() > X.shape[1]) for rows in seen.T]
+# %% ../../nbs/data/thin_designs.ipynb #b3a6a982
+def _unseen(X: Floats, seen: Bools) -> Bools:
+    """The subjects whose terms are no combination of those of the subjects seen."""
+    X = X / np.linalg.norm(X, axis=0)
+    rest = X - X @ np.linalg.pinv(R := np.linalg.qr(X[seen], mode="r"), 1e-9) @ R
+    return np.linalg.norm(rest, axis=1) > 1e-6 * np.linalg.norm(X, axis=1)
+
+
+def _groups(table: Table, names: list[str], unseen: Bools) -> dict[str, float]:
+    """Who those subjects are, by the fewest categories that tell, and each group's share."""
+    frame = table.frame(
+        [x for x in names if table.covariates[x].level == "subject"], False
     )
+    few = [
+        name for name, x in frame.items() if x.dtype == "category" or x.nunique() <= 2
+    ]
+    for chosen in [
+        *([name] for name in few),
+        *map(list, itertools.combinations(few, 2)),
+    ]:
+        cell = frame.groupby(chosen, observed=True).ngroup().to_numpy()
+        if not np.isin(cell[~unseen], cell[unseen]).any():
+            rows = frame[chosen][unseen].drop_duplicates()
+            return {
+                "with "
+                + " and ".join(f"{k} = {whole(x)}" for k, x in row.items()): np.mean(
+                    cell == cell[i]
+                )
+                for i, row in rows.iterrows()
+            }
+    return {f"like subject {listing(table.subjects[unseen], 3)}": float(unseen.mean())}
 
 
 def thin_terms(table: Table, formula: Formula, terms: Terms, varying: Bools) -> Bools:
-    """The constant terms that some visit cannot estimate, for want of a small category."""
-    seen, thin = ~np.isnan(table.Y), np.zeros(len(varying), dtype=bool)
-    constant = np.flatnonzero(~varying)
-    for name in formula.columns:
-        values, level = table.covariates[name]
-        if level != "subject" or (values.dtype != "category" and values.nunique() > 2):
-            continue
-        attended = pd.DataFrame(seen).groupby(values.to_numpy()).any()
-        if not (absent := ~attended & seen.any(axis=0)).any(axis=None):
-            continue
-        X = np.fmax.reduce(terms.values[..., constant], axis=1)
-        lost = (
-            _redundant(X, seen)
-            & remainders(X)[0]
-            & np.isin(constant, formula.terms_using(name))
-        )
-        for value, gone in absent.iterrows():
-            if (visits := gone.to_numpy() & lost.any(axis=1)).any():
-                _say(name, value, np.mean(values == value), table, visits)
-                thin[constant] |= lost[visits].any(axis=0)
-    return thin
-
-
-def _say(name: str, value: object, share: float, table: Table, visits: Bools) -> None:
-    nobody = (
-        f"Nobody with {name} = {whole(value)} was seen at visit "
-        f"{listing(table.visits[visits])}"
+    """The constant terms that some visit cannot estimate, for want of a few subjects."""
+    X, seen = np.fmax.reduce(terms.values[..., ~varying], axis=1), ~np.isnan(table.Y)
+    thin, absent = (
+        np.zeros(X.shape[1], dtype=bool),
+        dict[tuple[str, float], list[object]](),
     )
-    cure = f"move {quote(name)} to shared='~ {quote(name)}' for one coefficient at all visits"
-    if share > 0.1 or visits.all():
-        raise DataError(
-            f"{nobody}, so their mean there cannot be estimated. Leave out that visit or those "
-            f"subjects, or {cure}."
+    partial = (seen.sum(axis=0) > X.shape[1]) & ~seen.all(axis=0)
+    for j in (
+        np.flatnonzero(partial) if X.shape[1] > 1 and remainders(X)[0].all() else []
+    ):
+        if (lost := ~remainders(X[seen[:, j]])[0]).any():
+            thin |= lost
+            for group in _groups(
+                table, formula.columns, _unseen(X, seen[:, j])
+            ).items():
+                absent.setdefault(group, []).append(table.visits[j])
+    for (who, share), visits in absent.items():
+        nobody = f"Nobody {who} was seen at visit {listing(visits)}"
+        term = re.fullmatch(r"with (\S+) = [^=]*", who)
+        moved = f"{term[1]} to shared='~ {term[1]}'" if term else "that term to shared="
+        cure = f"move {moved} for one coefficient at all visits"
+        if share > 0.1 or len(visits) == len(table.visits):
+            raise DataError(
+                f"{nobody}, so their mean there cannot be estimated. Leave out that visit or "
+                f"those subjects, or {cure}."
+            )
+        warn(
+            f"{nobody}, so one coefficient there is fixed at 0, and they are taken to be like "
+            f"another level. Merge levels, or {cure}."
         )
-    warn(
-        f"{nobody}, so one coefficient there is fixed at 0, and they are taken to be like "
-        f"another level. Merge levels, or {cure}."
-    )
+    return np.isin(np.arange(len(varying)), np.flatnonzero(~varying)[thin])
 
 # %% ../../nbs/data/thin_designs.ipynb #923b0200
 def check_pairs(

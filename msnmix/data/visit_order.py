@@ -72,7 +72,7 @@ def _by_date(texts: list[str]) -> set[tuple[int, ...]]:
             orders.add(tuple(sorted(range(len(days)), key=days.__getitem__)))
     return orders
 
-# %% ../../nbs/data/visit_order.ipynb #9806e768
+# %% ../../nbs/data/visit_order.ipynb #88c821bd
 _PHASES = {
     "screen(ing)?|enrol+ment": -3.0,
     "(run|lead)[- ]?in|wash[- ]?out": -2.0,
@@ -139,7 +139,9 @@ def _by_words(texts: list[str]) -> tuple[list[_Key] | None, bool]:
     }
     keys |= {text: (-np.inf if at < -1 else 0, at) for text, at in phases.items()}
     first, joined = [key[0] for key in numbers], " ".join(numbered)
+    counted = all(re.fullmatch(r"v(isit)? ?\d+", text) for text in numbered)
     doubts = [
+        bool(phases) and counted and np.diff(sorted(first)).max(initial=0) > 1,
         np.inf in later and len(texts) > 1,
         sum(-1 < at < 0 for at in phases.values()) > 1,
         min(phases.values(), default=0) < -1 and min(first, default=0) < 0,
@@ -157,7 +159,7 @@ def _by_words(texts: list[str]) -> tuple[list[_Key] | None, bool]:
     ]
     return [keys[text] for text in texts], not any(doubts)
 
-# %% ../../nbs/data/visit_order.ipynb #1bad9960
+# %% ../../nbs/data/visit_order.ipynb #8f01ce11
 def _by_rows(labels: pd.Index, times: pd.Series, subject: Ints) -> list[int] | None:
     """The one order that every subject's rows follow, if there is such."""
     rows = np.argsort(subject, kind="stable")
@@ -225,7 +227,9 @@ def natural_order(times: pd.Series, subject: Ints) -> pd.Index:
             f"The order of the visits in column {times.name!r} is not clear: "
             f"{listing(map(repr, labels), 8)}. List them in order with visits=.{guess}"
         )
-    worded = not all(re.search(r"\d", _plain(label)) for label in labels)
+    worded = not all(
+        re.fullmatch(r"[^.,]*\d[^.,]*", _plain(x)) for x in labels
+    )  # or 1.10
     if (not sure and witness is None) or (
         worded and witness not in (None, order, order[::-1])
     ):

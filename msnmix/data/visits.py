@@ -58,10 +58,29 @@ def assign(times: pd.Series, planned: pd.Index, who: RowNamer) -> Ints:
         )
     return position
 
-# %% ../../nbs/data/visits.ipynb #59993163
+# %% ../../nbs/data/visits.ipynb #c69c765c
 _OFFER = (
     " To keep every record at its own time, use time= in place of visit= and visits=."
 )
+
+
+def _warn_of_unlisted(
+    off: pd.Series, used: pd.Series, n: int, planned: pd.Index
+) -> None:
+    """Of a time that most subjects share, half an interval or more from the schedule."""
+    counts, step = (
+        off.value_counts(),
+        np.diff(planned.to_numpy(float)).min(initial=np.inf),
+    )
+    for time in counts.index[(counts > max(n / 2, 4)) & counts.index.isin(used)]:
+        if np.abs(planned.to_numpy(float) - time).min() >= step / 2:
+            warn(
+                f"{off.name} = {time:g} looks like a visit of its own, but is not in "
+                "visits=. So "
+                f"{np.sum(used == time)} of its records stand in for the nearest "
+                "visit. To leave it "
+                "out, remove its rows."
+            )
 
 
 def keep_closest(
@@ -95,6 +114,9 @@ def keep_closest(
         order = np.lexsort((offset, np.abs(offset), np.isnan(y), cell))
         kept[order[1:]] = cell[order[1:]] != cell[order[:-1]]
         moved = np.abs(offset[kept])
+        _warn_of_unlisted(
+            times[offset != 0], times[kept & (offset != 0)], subject.max() + 1, planned
+        )
         warn(
             f"Of {len(times)} records, {np.sum(moved == 0)} were on schedule, "
             f"{np.sum(moved > 0)} were moved to the nearest planned visit (by at most "

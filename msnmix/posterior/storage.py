@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['FORMAT_VERSION', 'plain', 'save', 'load']
 
-# %% ../../nbs/posterior/storage.ipynb #f4e0a165
+# %% ../../nbs/posterior/storage.ipynb #747f959d
 import hashlib
 import json
 import os
@@ -26,6 +26,7 @@ from ..data.records import RecordTable
 from ..data.study import Study, parse, restore_study
 from ..data.table import Covariate, Table
 from ..data.timed_study import assemble_records
+from ..data.typed_formulas import from_python
 from ..data.user_prior import Prior, given
 from .record import FitLike, Record
 from .variables import dimensions, labels_of
@@ -123,7 +124,7 @@ def save(
     with atomically(path) as temporary:
         stored.to_netcdf(temporary, engine="scipy", format="NETCDF3_64BIT")
 
-# %% ../../nbs/posterior/storage.ipynb #34a118a3
+# %% ../../nbs/posterior/storage.ipynb #c3930ebd
 _POOLED = (
     "Estimates use the first;",
     "Estimates pool all chains, whose numbers do not weigh the modes;",
@@ -188,6 +189,11 @@ def _read(path: Path) -> tuple[Study, xr.Dataset, Record]:
     if stored.attrs["sha256"] != _checksum(stored):
         raise ValueError("its checksum is wrong")
     about = json.loads(stored["description"].to_numpy().tobytes())
+    if version < 3:
+        about["left"] = from_python(about["left"])
+        about["formulas"] = {
+            role: from_python(x) for role, x in about["formulas"].items()
+        }
     stored = stored.astype(float).drop_attrs()
     study, labels = _study(stored, about), about["labels"]
     posterior = stored[[v for v in stored.data_vars if "draw" in stored[v].dims]]

@@ -14,13 +14,14 @@ import pandas as pd
 
 from ..base.errors import warn
 
-# %% ../../nbs/readers/cells.ipynb #656fd18e
+# %% ../../nbs/readers/cells.ipynb #273d9e0b
 MISSING = frozenset(
     "".join(letters)
     for word in ["", ".", "na", "n/a", "#n/a", "nan", "null", "<na>"]
     for letters in itertools.product(*zip(word, word.upper(), strict=True))
 )
 _CODE = r"0\d+|\d{16,}"
+_GROUPED = r"[-+−]?[1-9]\d{0,2}(?:\.\d{3})+(?:,\d+)?"
 
 
 def _number(mark: str) -> str:
@@ -61,27 +62,34 @@ def decimal_mark(columns: list[str]) -> str:
 
 def easily_misread(cells: str, mark: str, identifier: bool) -> bool:
     """Whether pandas would lose the spelling of these cells: codes, or TRUE and FALSE."""
-    first = cells.partition("\n")[0]
+    first = cells.lstrip("\n").partition("\n")[0]
     if not _some(f"{_number(mark)}|true|false", first):
         return False
     if identifier:
         return not _all(r"0|[1-9]\d{0,14}", cells)
     return bool(_some(f"{_CODE}|true|false", cells))
 
-# %% ../../nbs/readers/cells.ipynb #17f9f033
+# %% ../../nbs/readers/cells.ipynb #639ee5b4
 def from_text(
     text: pd.Series, mark: str, identifier: bool, missing: Collection[str] = MISSING
 ) -> pd.Series:
     """Trimmed text, or numbers. An `identifier` is converted only if nothing is lost."""
     if not (trimmed := text.str.strip()).equals(text):
         text = trimmed.mask(trimmed.isin(missing))
-    pattern = r"0|[1-9]\d*" if identifier else _number(mark)
+    pattern = (
+        r"0|[1-9]\d*" if identifier else _number(mark) + f"|{_GROUPED}" * (mark == ",")
+    )
     if not _all(pattern, in_lines(text.iloc[:1000].dropna())):
         return text
     distinct = text.dropna().unique().tolist()
     if not _all(pattern, cells := in_lines(distinct)) or _some(_CODE, cells):
         return text
-    plain = str.maketrans(f"{mark}．−－", "..--")
+    if mark == "," and (grouped := _some(_GROUPED, cells)):
+        warn(
+            f"The decimal mark is a comma, so the point in {grouped[0]} was taken to "
+            "mark thousands."
+        )
+    plain = str.maketrans(f"{mark}．−－", "..--", "." * (mark == ","))
     numbers = {x: float(x.translate(plain)) for x in distinct}
     whole = text.notna().all() and _all(r"[-+−]?\d{1,15}", cells)
     return text.map(numbers).astype(int if whole else float)

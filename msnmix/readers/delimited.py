@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Reading', 'read_text']
 
-# %% ../../nbs/readers/delimited.ipynb #a92b26b6
+# %% ../../nbs/readers/delimited.ipynb #cc5998cd
 import io
 import re
 import warnings
@@ -26,10 +26,11 @@ from msnmix.readers.cells import (
     from_text,
     in_lines,
 )
-from .dialects import SMALL, Dialect, check_lines, count_separators, sniff
+from .dialects import SMALL, Dialect, sniff
 from .encodings import as_utf8
+from .line_checks import Scan, check_lines, scan
 
-# %% ../../nbs/readers/delimited.ipynb #85a6530b
+# %% ../../nbs/readers/delimited.ipynb #c3b54eb1
 class Reading(NamedTuple):
     """The options of `read_table`."""
 
@@ -70,37 +71,44 @@ def _empty_rows(frame: pd.DataFrame) -> np.ndarray:
     return rows
 
 
-def _regular(frame: pd.DataFrame, dialect: Dialect, separators: int) -> bool:
+def _regular(frame: pd.DataFrame, dialect: Dialect, counted: Scan) -> bool:
     """Whether the count shows that each line is full, or else empty."""
-    (n, width), empty = frame.shape, _empty_rows(frame)
-    if frame.iloc[:, len(dialect.header) :].notna().any(axis=None):
+    (n, width), void = frame.shape, _empty_rows(frame)
+    if counted.separators < 0 or frame.iloc[:, len(dialect.header) :].notna().any(
+        axis=None
+    ):
+        return False
+    if len(void) > counted.empty and void[0] < n - len(void):  # they may say NA
         return False
     if dialect.separator == " ":  # here no cell can be empty
-        return bool(separators >= 0 and frame[width - 1].isna().sum() == len(empty))
-    at_end = empty.min(initial=n) == n - len(empty)
-    return separators == (width - 1) * (n - len(empty)) or (
-        at_end and separators == (width - 1) * n
-    )
+        return bool(frame[width - 1].isna().sum() == len(void))
+    return counted.separators == (width - 1) * (n - counted.empty)
 
 
 def _spelling_lost(column: pd.Series, identifier: bool) -> bool:
     """Whether a cell outside the sample has made pandas guess wrong."""
     if column.dtype.kind not in "if":
         return pd.api.types.infer_dtype(column) not in ("string", "empty")
-    if identifier and column.dtype.kind == "f" and (column.dropna() % 1).any():
-        return True
-    return (identifier or column.dtype.kind == "i") and column.max() >= 1e15
+    if identifier and column.dtype.kind == "f":  # which a blank line would explain
+        return bool(
+            column.notna().all() or (column.dropna() % 1).any() or column.max() >= 1e15
+        )
+    return column.dtype.kind == "i" and column.max() >= 1e15
 
-# %% ../../nbs/readers/delimited.ipynb #e5f877ae
+# %% ../../nbs/readers/delimited.ipynb #66ef4273
 def _checked_rows(
-    raw: bytes, source: Path | bytes, dialect: Dialect, options: dict[str, Any]
+    raw: bytes,
+    source: Path | bytes,
+    dialect: Dialect,
+    counted: Scan | None,
+    options: dict[str, Any],
 ) -> tuple[pd.DataFrame, np.ndarray]:
     """A row for every line, and which of the lines are blank."""
     width = max(len(dialect.header), *map(len, dialect.sample))
-    if len(raw) > SMALL:
+    if counted is not None:
         try:
             frame = _parse(source, dialect, width, **options)
-            if _regular(frame, dialect, count_separators(raw, dialect)):
+            if _regular(frame, dialect, counted):
                 return frame, _empty_rows(frame)
         except pd.errors.ParserError:
             pass  # the line is named next
@@ -126,16 +134,21 @@ def read_text(
     header, columns = dialect.header, zip_longest(*dialect.sample, fillvalue="")
     sample = [in_lines(next(columns, ()), missing) for _ in header]
     mark = how.decimal or decimal_mark(sample)
+    counted = scan(text, dialect) if len(text) > SMALL else None
     spelled = [
         c
-        for c, x in enumerate(sample)
-        if easily_misread(x, mark, header[c] == how.subject)
+        for c, cells in enumerate(sample)
+        if easily_misread(
+            cells + "\n00" * bool(counted and c in counted.padded),
+            mark,
+            header[c] == how.subject,
+        )
     ]
     options: dict[str, Any] = {"na_values": list(missing), "decimal": mark}
     if _ROUNDS and any(re.search(r"\d{8}|\d[eE]", cells) for cells in sample):
         options["float_precision"] = "round_trip"
     as_text = {"dtype": dict.fromkeys(spelled, str)} if spelled else {}
-    frame, blank = _checked_rows(text, source, dialect, options | as_text)
+    frame, blank = _checked_rows(text, source, dialect, counted, options | as_text)
     parts = [frame[c] for c in range(len(header))]
     if lost := [
         c for c, x in enumerate(parts) if _spelling_lost(x, header[c] == how.subject)
