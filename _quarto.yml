@@ -184,6 +184,7 @@ website:
       - section: "Appendix: data"
         contents:
           - nbs/data/columns.ipynb
+          - nbs/data/categories.ipynb
           - nbs/data/formula_names.ipynb
           - nbs/data/r_syntax.ipynb
           - nbs/data/r_terms.ipynb
@@ -203,6 +204,7 @@ website:
           - nbs/data/study.ipynb
           - nbs/data/records.ipynb
           - nbs/data/timed_study.ipynb
+          - nbs/data/new_subjects.ipynb
           - nbs/data/matrices.ipynb
           - nbs/data/identification.ipynb
           - nbs/data/coordinates.ipynb

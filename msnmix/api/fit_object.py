@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Fit', 'load']
 
-# %% ../../nbs/api/fit_object.ipynb #889b606a
+# %% ../../nbs/api/fit_object.ipynb #d8576c85
 import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
@@ -19,8 +19,9 @@ from ..base.arguments import as_generator, check_level
 from ..base.array_types import Floats
 from ..base.errors import DataError, position, suggestion
 from ..base.limits import check_count, check_memory
+from ..data.new_subjects import build_like
 from ..data.resolution import listed
-from ..data.study import Study, build_like
+from ..data.study import Study
 from ..data.timed_study import TimedStudy
 from ..data.user_prior import Prior, reported
 from ..model.parameters import Parameters

@@ -194,12 +194,12 @@ def read_long(
         owner, subjects, who = identify(frame, subject)
     return Long(frame, owner, subjects, who, tuple(names), y, scaling)
 
-# %% ../../nbs/data/layout.ipynb #f98745f2
+# %% ../../nbs/data/layout.ipynb #3cbaed34
 def _shared_rows(values: pd.Series, group: Ints) -> Ints | None:
     """A row with each group's one value, or -1. None if some group has two."""
     for stop in (500, None):  # most columns fail at once
         codes, row = (
-            pd.factorize(values.array[:stop])[0],
+            pd.factorize(values.iloc[:stop])[0],
             np.full(group[:stop].max() + 1, -1),
         )
         known = np.flatnonzero(codes >= 0)

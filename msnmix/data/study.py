@@ -4,10 +4,10 @@
 
 # %% auto #0
 __all__ = ['visit_means', 'Study', 'cleaners_like', 'parse', 'make_study', 'restore_study', 'read_formulas', 'cleaners_for',
-           'noting_dropped', 'build_study', 'with_values', 'build_like']
+           'noting_dropped', 'build_study']
 
-# %% ../../nbs/data/study.ipynb #b9070251
-from collections.abc import Collection, Iterable, Mapping
+# %% ../../nbs/data/study.ipynb #37afefc8
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import Any
@@ -16,13 +16,14 @@ import numpy as np
 import pandas as pd
 
 from ..base.array_types import Bools, Floats
-from ..base.errors import DataError, listing, position, suggestion, warn
-from ..base.labels import aligned, places, whole
+from ..base.errors import DataError, listing, suggestion, warn
+from ..base.labels import places, whole
 from ..base.limits import check_memory
-from .columns import as_before, as_covariate, check_comparison, column
+from .categories import as_before, as_covariate, check_comparison
+from .columns import column
 from .covariate_gaps import complete_table
 from .events import Events, off_treatment, read_events
-from .formula_names import columns_in, quote
+from .formula_names import quote
 from .formulas import Formula, as_category
 from .layout import Cleaner, from_long, from_wide, with_visit
 from .table import Covariate, Table
@@ -32,7 +33,6 @@ from .typed_formulas import sides
 from ..model.observations import Data
 from ..model.planned_visits import as_data
 from ..model.structured import Structured
-from ..readers.formats import as_frame
 
 # %% ../../nbs/data/study.ipynb #6570ed7f
 def visit_means(values: Floats) -> Floats:
@@ -359,41 +359,3 @@ def build_study(
         study.table, study.formulas["main"], study.terms["main"], study.varying
     )
     return replace(study, varying=study.varying | thin) if thin.any() else study
-
-# %% ../../nbs/data/study.ipynb #cbf0b576
-def with_values(study: Study, values: Mapping[str, Any]) -> Study:
-    """The study with every subject's covariates set to these, or to a list by visit."""
-    table, changed = study.table, {}
-    known = [name for name in table.covariates if name != table.visits.name]
-    for name, value in values.items():
-        position(name, known, "The model has no covariate")
-        value = aligned(repr(name), value, table.visits)
-        by_visit = np.ndim(value) > 0
-        if by_visit and len(value) != len(table.visits):
-            raise DataError(f"{name!r} needs one value, or one for each visit.")
-        chosen = pd.Series(list(value) if by_visit else [value] * len(table.subjects))
-        chosen, before = chosen.rename(name), table.covariates[name].values
-        chosen = as_before(chosen, lambda row: "the chosen values", before)
-        changed[name] = Covariate(chosen, "visit" if by_visit else "subject")
-    table = replace(table, covariates=table.covariates | changed)
-    return study.like(table) if values else study
-
-
-def build_like(study: Study, data: Any) -> Study:
-    """New subjects, in the layout of the data that `study` was made from."""
-    old = study.table
-    frame = as_frame(data, old.subjects.name)
-    subject = old.subjects.name if old.subjects.name in frame or not old.wide else None
-    if not old.wide and subject not in frame:
-        raise DataError(f"The new data need the column of subjects, {subject!r}.")
-    outcomes = columns_in(study.left, [*old.outcomes, *old.columns])
-    if absent := [name for name in outcomes if name not in frame]:
-        warn(
-            f"The new data have no column {listing(absent)}, so those visits count as unseen."
-        )
-        frame = frame.assign(**dict.fromkeys(absent, np.nan))
-    needed = {
-        c for r, f in study.formulas.items() if r != "missingness" for c in f.columns
-    }
-    known = {name: c for name, c in old.covariates.items() if name in needed}
-    return study.like(study.read(frame, subject, known))

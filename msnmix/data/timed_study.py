@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Clock', 'TimedStudy', 'assemble_records', 'study_for']
 
-# %% ../../nbs/data/timed_study.ipynb #21fd7798
+# %% ../../nbs/data/timed_study.ipynb #0b58ef39
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -16,7 +16,7 @@ import pandas as pd
 
 from ..base.array_types import Floats
 from ..base.errors import DataError, position
-from .columns import as_before
+from .categories import as_before
 from .covariate_gaps import complete_table
 from .formulas import Formula
 from .records import RecordTable, from_records

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['latent_quantiles', 'evenly', 'forecast_draws', 'forecast', 'course', 'as_times', 'tabulate']
 
-# %% ../../nbs/posterior/prediction.ipynb #a80edc86
+# %% ../../nbs/posterior/prediction.ipynb #68456f74
 from collections.abc import Mapping
 from typing import Any
 
@@ -17,7 +17,8 @@ from ..base.arguments import shaped
 from ..base.array_types import Floats
 from ..base.errors import DataError, listing, warn
 from ..base.limits import check_memory
-from ..data.study import Study, with_values
+from ..data.new_subjects import with_values
+from ..data.study import Study
 from ..data.timed_study import TimedStudy
 from ..model.likelihood import log_joint, normalise
 from ..model.observations import Data

@@ -26,13 +26,15 @@ from ..sampler.chain import Chain, advance
 from ..sampler.starts import start_from
 from ..sampler.sweep import SweepOptions
 
-# %% ../../nbs/posterior/refits.ipynb #11bdc819
+# %% ../../nbs/posterior/refits.ipynb #60a23e1a
 def _reach(data: Data) -> tuple[int, ...]:
     """How many visits vary, and how many coefficients of each kind the subjects determine."""
     n, J, s = data.U.shape
     varying = np.fmax.reduce(data.Y) > np.fmin.reduce(data.Y)
     designs = data.X, data.U.reshape(n * J, s), data.W
-    return int(varying.sum()), *(int(np.linalg.matrix_rank(x)) for x in designs)
+    return int(varying.sum()), *(
+        int(x.size and np.linalg.matrix_rank(x)) for x in designs
+    )
 
 
 def _predict(

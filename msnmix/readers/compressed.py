@@ -17,7 +17,7 @@ from typing import IO, Any
 from ..base.errors import DataError, listing
 from ..base.limits import LIMITS, check_limit
 
-# %% ../../nbs/readers/compressed.ipynb #b4120aee
+# %% ../../nbs/readers/compressed.ipynb #c5b8c7cc
 _OPENERS: dict[bytes, Callable[..., Any]] = {
     b"\x1f\x8b": gzip.open,
     b"\xfd7zXZ": lzma.open,
@@ -47,9 +47,10 @@ def _copy(content: IO[bytes], packed: IO[bytes], size: int, target: Path) -> Non
     with target.open("wb") as out:
         while piece := content.read(2**23):
             done, limit = (out.tell() + len(piece)) / 2**20, LIMITS[_WHAT]
-            if done > limit or done * size / packed.tell() > 2 * limit:
+            if max(done, (done >= 16) * done * size / packed.tell()) > limit:
                 raise DataError(
-                    f"The file unpacks to more than the limit of {limit} MiB. Unpack it "
+                    f"The file seems to unpack to more than the limit of {limit} MiB. "
+                    "Unpack it "
                     "yourself, and read that file."
                 )
             out.write(piece)

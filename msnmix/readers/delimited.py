@@ -5,11 +5,13 @@
 # %% auto #0
 __all__ = ['Reading', 'read_text']
 
-# %% ../../nbs/readers/delimited.ipynb #cc5998cd
+# %% ../../nbs/readers/delimited.ipynb #c9348da7
 import io
 import re
 import warnings
 from collections.abc import Collection, Sequence
+from importlib import import_module
+from importlib.util import find_spec
 from itertools import zip_longest
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -30,7 +32,7 @@ from .dialects import SMALL, Dialect, sniff
 from .encodings import as_utf8
 from .line_checks import Scan, check_lines, scan
 
-# %% ../../nbs/readers/delimited.ipynb #c3b54eb1
+# %% ../../nbs/readers/delimited.ipynb #58789324
 class Reading(NamedTuple):
     """The options of `read_table`."""
 
@@ -44,6 +46,16 @@ class Reading(NamedTuple):
 
 
 _ROUNDS = tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1)
+
+
+def _as_text(columns: list[int], large: bool) -> dict[int, Any] | None:
+    """The types that keep these columns as they are spelled. Arrow's is the fastest by far."""
+    if large and not _ROUNDS and find_spec("pyarrow"):
+        return (
+            dict.fromkeys(columns, pd.ArrowDtype(import_module("pyarrow").string()))
+            or None
+        )
+    return dict.fromkeys(columns, str) or None
 
 
 def _parse(
@@ -95,7 +107,7 @@ def _spelling_lost(column: pd.Series, identifier: bool) -> bool:
         )
     return column.dtype.kind == "i" and column.max() >= 1e15
 
-# %% ../../nbs/readers/delimited.ipynb #66ef4273
+# %% ../../nbs/readers/delimited.ipynb #22eb1bfb
 def _checked_rows(
     raw: bytes,
     source: Path | bytes,
@@ -147,7 +159,7 @@ def read_text(
     options: dict[str, Any] = {"na_values": list(missing), "decimal": mark}
     if _ROUNDS and any(re.search(r"\d{8}|\d[eE]", cells) for cells in sample):
         options["float_precision"] = "round_trip"
-    as_text = {"dtype": dict.fromkeys(spelled, str)} if spelled else {}
+    as_text = {"dtype": _as_text(spelled, counted is not None)}
     frame, blank = _checked_rows(text, source, dialect, counted, options | as_text)
     parts = [frame[c] for c in range(len(header))]
     if lost := [
@@ -157,7 +169,7 @@ def read_text(
             source,
             dialect,
             frame.shape[1],
-            dtype=dict.fromkeys(lost + spelled, str),
+            dtype=_as_text(lost + spelled, counted is not None),
             **options,
         )
         parts = [again[c] if c in lost else x for c, x in enumerate(parts)]
@@ -166,6 +178,11 @@ def read_text(
     for c, name in enumerate(header):
         column = parts[c].iloc[lines] if len(blank) else parts[c]
         if column.dtype.kind not in "if":
+            column = (
+                column.astype(str)
+                if isinstance(column.dtype, pd.ArrowDtype)
+                else column
+            )
             column = from_text(column, mark, name == how.subject, missing)
         elif len(blank) and mark not in sample[c] and (column.abs() < 1e15).all():
             column = column if (column % 1).any() else column.astype(int)

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Adjustment', 'find_adjustment', 'design']
 
-# %% ../../nbs/trials/covariates.ipynb #30b4a05e
+# %% ../../nbs/trials/covariates.ipynb #dad5e6ca
 import math
 from dataclasses import replace
 from typing import NamedTuple
@@ -15,7 +15,7 @@ import pandas as pd
 
 from ..base.array_types import Bools, Floats
 from ..base.errors import DataError, listing, warn
-from ..data.columns import as_covariate
+from ..data.categories import as_covariate
 from ..data.formula_names import quote
 from ..data.formulas import Formula
 from ..data.layout import with_visit
