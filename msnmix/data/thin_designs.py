@@ -5,12 +5,11 @@
 # %% auto #0
 __all__ = ['thin_terms', 'check_pairs']
 
-# %% ../../nbs/data/thin_designs.ipynb #2a4a0fe0
+# %% ../../nbs/data/thin_designs.ipynb #a608d354
 import itertools
 import re
 
 import numpy as np
-import pandas as pd
 
 from ..base.array_types import Bools, Floats
 from ..base.errors import DataError, listing, warn

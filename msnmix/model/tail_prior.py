@@ -5,11 +5,11 @@
 # %% auto #0
 __all__ = ['NU_LOW', 'NU_HIGH', 'digammas', 'tail_distance', 'log_tail_prior', 'tail_rate', 'tail_median', 'draw_nu']
 
-# %% ../../nbs/model/tail_prior.ipynb #93be98dc
+# %% ../../nbs/model/tail_prior.ipynb #a2b52281
 import math
 
 import numpy as np
-from scipy.optimize import brentq
+import scipy  # which imports its slow parts only when they are used
 
 from ..base.compilation import helper, kernel
 
@@ -40,7 +40,7 @@ def tail_distance(nu: float, J: int) -> tuple[float, float]:
     slope = J / (2 * (nu - 2)) + (nu + J) / 4 * (high[1] - low[1])
     return math.sqrt(2 * KL), slope / math.sqrt(2 * KL)
 
-# %% ../../nbs/model/tail_prior.ipynb #12dcd37c
+# %% ../../nbs/model/tail_prior.ipynb #418094bd
 @kernel
 def log_tail_prior(nu: float, J: int, rate: float) -> float:
     """The log prior density of ν, up to a constant."""
@@ -61,7 +61,9 @@ def _nu_at(distance: float, J: int) -> float:
     nearest, wanted = NU_LOW + 1e-12, tail_distance(NU_HIGH, J)[0] + distance
     if wanted >= tail_distance(nearest, J)[0]:
         return nearest
-    return brentq(lambda nu: tail_distance(nu, J)[0] - wanted, nearest, NU_HIGH)
+    return scipy.optimize.brentq(
+        lambda nu: tail_distance(nu, J)[0] - wanted, nearest, NU_HIGH
+    )
 
 
 def tail_median(rate: float, J: int) -> float:

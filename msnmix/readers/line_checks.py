@@ -15,7 +15,7 @@ import numpy as np
 from ..base.errors import DataError
 from .dialects import Dialect, cells_of, lines_of
 
-# %% ../../nbs/readers/line_checks.ipynb #b83cc48d
+# %% ../../nbs/readers/line_checks.ipynb #fbe8bbce
 class Scan(NamedTuple):
     """What the bytes below the header show."""
 
@@ -29,17 +29,15 @@ def _padded(block: np.ndarray, separator: np.ndarray, ends: np.ndarray) -> list[
     hits = np.flatnonzero(
         after_gap & (block[1:-1] == ord("0")) & (block[2:] - np.uint8(ord("0")) < 10)
     )
-    if not len(hits):
-        return []
+    first = block[hits] == ord("\n")  # the usual case, which needs no counting
+    if not len(hits := hits[~first]):
+        return [0] if first.any() else []
     places, starts = (
         np.flatnonzero(separator),
         np.append(0, ends)[np.searchsorted(ends, hits, "right")],
     )
-    return np.flatnonzero(
-        np.bincount(
-            np.searchsorted(places, hits, "right") - np.searchsorted(places, starts)
-        )
-    ).tolist()
+    columns = np.searchsorted(places, hits, "right") - np.searchsorted(places, starts)
+    return [0] * bool(first.any()) + np.flatnonzero(np.bincount(columns)).tolist()
 
 
 def scan(raw: bytes, dialect: Dialect) -> Scan:

@@ -5,16 +5,16 @@
 # %% auto #0
 __all__ = ['best_order', 'align', 'disputed', 'alike', 'group_alike', 'longest_axes', 'gaps']
 
-# %% ../../nbs/sampler/partitions.ipynb #c1c93dfc
+# %% ../../nbs/sampler/partitions.ipynb #ad1d410c
 import numpy as np
-from scipy.optimize import linear_sum_assignment
+import scipy  # which imports its slow parts only when they are used
 
 from ..base.array_types import Bools, Floats, Ints
 
-# %% ../../nbs/sampler/partitions.ipynb #1c360856
+# %% ../../nbs/sampler/partitions.ipynb #9ad9a04d
 def best_order(table: Floats) -> Ints:
     """`order[h]` is the column that goes with row h."""
-    return linear_sum_assignment(table, maximize=True)[1]
+    return scipy.optimize.linear_sum_assignment(table, maximize=True)[1]
 
 
 def align(belief: Floats, pivot: Floats) -> Ints:

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['random_start', 'start_from', 'race_rounds', 'race_length', 'run_lap', 'sample_of', 'start_chains']
 
-# %% ../../nbs/sampler/starts.ipynb #783e33ff
+# %% ../../nbs/sampler/starts.ipynb #781d8c96
 import copy
 import functools
 import operator
@@ -14,7 +14,7 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
+import scipy  # which imports its slow parts only when they are used
 
 from ..base.array_types import Floats
 from ..model.cluster_prior import ClusterPrior, exchangeable
@@ -29,7 +29,7 @@ from .partitions import group_alike
 from .state import State, new_state
 from .sweep import SweepOptions, mirrored
 
-# %% ../../nbs/sampler/starts.ipynb #a4896de6
+# %% ../../nbs/sampler/starts.ipynb #8a460203
 def random_start(
     data: Data, priors: list[ClusterPrior], rng: np.random.Generator
 ) -> State:
@@ -58,7 +58,9 @@ def start_from(
     if not exchangeable(priors):
         expected = np.array([_expected(data, prior) for prior in priors])
         misfit = (rough.fitted - expected) ** 2 @ (1 / rough.variance)
-        state.z = linear_sum_assignment(np.eye(K)[rough.z].T @ misfit.T)[1][rough.z]
+        state.z = scipy.optimize.linear_sum_assignment(np.eye(K)[rough.z].T @ misfit.T)[
+            1
+        ][rough.z]
     for k, prior in enumerate(priors):
         state.theta.beta[k], state.theta.xi[k] = prior.beta_mean, prior.xi_mean
         state.theta.nu[k] = 10.0 if prior.nu_rate else prior.nu_fixed

@@ -5,11 +5,11 @@
 # %% auto #0
 __all__ = ['reml']
 
-# %% ../../nbs/trials/reml.ipynb #871db9dd
+# %% ../../nbs/trials/reml.ipynb #708b2c5e
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import minimize
+import scipy  # which imports its slow parts only when they are used
 
 from ..base.array_types import Bools, Floats, Ints
 from ..base.errors import DataError
@@ -124,7 +124,7 @@ def _evaluate(phi: Floats, sums: _Sums, model: _Model) -> _Fit:
         pull_covariance(row, structure, bar, out)
     return _Fit(value, slope.reshape(phi.shape), beta, Sigma)
 
-# %% ../../nbs/trials/reml.ipynb #9342a378
+# %% ../../nbs/trials/reml.ipynb #2fb93a27
 def _minimum(start: Floats, scale: Floats, sums: _Sums, model: _Model) -> Floats:
     """The best φ for one data set, sought along the columns of `scale`."""
 
@@ -139,7 +139,9 @@ def _minimum(start: Floats, scale: Floats, sums: _Sums, model: _Model) -> Floats
             else (np.inf, z)
         )
 
-    found = minimize(objective, np.zeros(len(start)), jac=True, method="BFGS", tol=1e-4)
+    found = scipy.optimize.minimize(
+        objective, np.zeros(len(start)), jac=True, method="BFGS", tol=1e-4
+    )
     if not (np.isfinite(found.fun) and np.abs(found.jac).max() < 0.02):
         raise DataError(
             "REML found no maximum, on the whole trial or without one patient. Too "

@@ -6,14 +6,14 @@
 __all__ = ['Effect', 'effect_functions', 'tipping_points', 'warn_if_never_significant', 'tipping_point', 'grid_of',
            'tipping_grid']
 
-# %% ../../nbs/trials/tipping.ipynb #da255106
+# %% ../../nbs/trials/tipping.ipynb #806ca1fa
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 import pandas as pd
+import scipy  # which imports its slow parts only when they are used
 from numpy.typing import ArrayLike
-from scipy.optimize import brentq
 
 from ..base.arguments import check_level, shaped
 from ..base.array_types import Floats
@@ -77,7 +77,7 @@ def effect_functions(trial: Trial, visit: Any) -> tuple[Any, dict[Any, Effect]]:
         zip(names, map(effect, plan.contrasts), strict=True)
     )
 
-# %% ../../nbs/trials/tipping.ipynb #e5e1c511
+# %% ../../nbs/trials/tipping.ipynb #e382e0b4
 def _tip(effect: Effect, alpha: float, margin: float, size: float) -> float:
     start = effect(0, 0)
     if not start["p"] < alpha:
@@ -94,7 +94,7 @@ def _tip(effect: Effect, alpha: float, margin: float, size: float) -> float:
     step = -size * np.sign(slope * lead)
     for far in 2.0 ** np.arange(20):
         if excess(far) > 0:
-            return step * brentq(excess, 0, far, xtol=1e-10)
+            return step * scipy.optimize.brentq(excess, 0, far, xtol=1e-10)
     return np.inf
 
 
