@@ -18,7 +18,7 @@ import numpy as np
 
 from ..base.errors import DataError, listing, warn
 
-# %% ../../nbs/readers/dialects.ipynb #d8e0ce6c
+# %% ../../nbs/readers/dialects.ipynb #e194620c
 def cells_of(
     lines: Iterable[str], separator: str, strict: bool = False
 ) -> Iterator[list[str]]:
@@ -45,9 +45,15 @@ def lines_of(raw: bytes) -> Iterator[str]:
     return io.TextIOWrapper(io.BytesIO(raw), "utf-8-sig", "ignore", newline="")
 
 
+_QUOTED_CELL = (
+    r'(?<![^\s;|,])"[^"]*(?:""[^"]*)*"(?![^\s;|,])'  # which may hold anything
+)
+
+
 def find_separator(raw: bytes) -> str:
     """One of tab, semicolon, bar, comma and blank."""
-    lines = [line[:10_000] for line in islice(lines_of(raw), 200) if line.strip()]
+    text = re.sub(_QUOTED_CELL, "x", "".join(islice(lines_of(raw), 200)))
+    lines = [line[:10_000] for line in re.split("[\r\n]", text) if line.strip()]
 
     def agreement(separator: str) -> int:
         widths = Counter(len(next(cells_of([line], separator))) for line in lines)
