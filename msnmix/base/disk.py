@@ -37,7 +37,7 @@ def atomically(path: str | os.PathLike[str]) -> Iterator[Path]:
     finally:
         temporary.unlink(missing_ok=True)
 
-# %% ../../nbs/base/disk.ipynb #4bc47595
+# %% ../../nbs/base/disk.ipynb #c75e2405
 def check_room(folder: Path, size: int) -> None:
     """Refuse a folder, which need not exist yet, that cannot take a file of so many bytes."""
     nearest = next(
@@ -53,6 +53,5 @@ def check_room(folder: Path, size: int) -> None:
     except OSError as error:
         raise DataError(
             f"Cannot write into {str(nearest)!r}: {error.strerror}. About "
-            f"{size / 2**20:.4g} MiB "
-            "are needed. Make room there, or choose another place."
+            f"{size / 2**20:.4g} MiB are needed. Make room there, or choose another place."
         ) from None

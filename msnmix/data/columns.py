@@ -14,7 +14,7 @@ import pandas as pd
 from ..base.errors import DataError, warn
 from .formula_names import no_column
 
-# %% ../../nbs/data/columns.ipynb #d3f9096d
+# %% ../../nbs/data/columns.ipynb #6f8c670a
 RowNamer = Callable[[int], str]  # from a row's position to words such as "subject 17"
 _SPREADSHEET_ERROR = (
     r"#(?:[^\s\d#][^\s]*[!?]|FORMULA |#{2,}$)|Err:5\d\d"  # as #DIV/0!, in any language
@@ -36,9 +36,8 @@ def column(frame: pd.DataFrame, name: str) -> pd.Series:
         marked = values[values.str.startswith(("#", "Err:"), na=False)]
         for label, cell in marked[marked.str.match(_SPREADSHEET_ERROR)].head(1).items():
             raise DataError(
-                f"Column {name!r} has {cell!r} in {frame.index.name or 'row'} {label}. "
-                "Mend that "
-                "formula in the spreadsheet and save it there, or empty the cell if "
+                f"Column {name!r} has {cell!r} in {frame.index.name or 'row'} {label}. Mend "
+                "that formula in the spreadsheet and save it there, or empty the cell if "
                 "it is missing."
             )
     return values

@@ -16,7 +16,7 @@ from ..base.array_types import Bools, Floats, Ints
 from ..base.errors import DataError, listing, warn
 from .columns import column
 
-# %% ../../nbs/data/exports.ipynb #af048c50
+# %% ../../nbs/data/exports.ipynb #58d3e30b
 def _named(frame: pd.DataFrame, *names: str) -> pd.Series | None:
     """The first of these columns that the frame has, in capitals or not."""
     known = {str(name).upper(): c for c, name in enumerate(frame.columns)}
@@ -42,10 +42,9 @@ def check_derived(frame: pd.DataFrame, measured: Bools, used: Collection[str]) -
         if derived.any():
             warn(
                 f"{derived.sum()} row(s) have {kinds.name} = "
-                f"{listing(kinds[derived].unique())}, so "
-                "their values were derived. They were used as if measured. Remove any "
-                "that were "
-                "carried forward, since the model itself allows for missed visits."
+                f"{listing(kinds[derived].unique())}, so their values were derived. They "
+                "were used as if measured. Remove any that were carried forward, since the "
+                "model itself allows for missed visits."
             )
 
 

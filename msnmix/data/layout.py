@@ -28,7 +28,7 @@ from .table import Covariate, Table
 from .visit_order import spelled_alike
 from .visits import as_schedule, find_schedule, keep_closest
 
-# %% ../../nbs/data/layout.ipynb #0b1b09cc
+# %% ../../nbs/data/layout.ipynb #b74c14b6
 def read_outcomes(
     frame: pd.DataFrame, left: str, who: RowNamer, scaling: dict[str, Any] | None
 ) -> tuple[list[str], Floats, dict[str, Any]]:
@@ -47,9 +47,8 @@ def read_outcomes(
         and numbers.notna().any(axis=None)
     ):
         raise DataError(
-            f"This fit does not record the mean and sd in {left.strip()!r}, so it "
-            "cannot scale new "
-            "outcomes alike. Fit it again."
+            f"This fit does not record the mean and sd in {left.strip()!r}, so it cannot "
+            "scale new outcomes alike. Fit it again."
         )
     missed = np.zeros(values.shape, dtype=bool)  # a comparison would make NaN false
     for name, absent in numbers.isna().items():
@@ -81,7 +80,7 @@ def unused(frame: pd.DataFrame, used: Collection[Any]) -> dict[str, pd.Series]:
             )
     return found
 
-# %% ../../nbs/data/layout.ipynb #ab4d521f
+# %% ../../nbs/data/layout.ipynb #cb85b789
 Cleaner = Callable[[pd.Series, RowNamer], pd.Series]  # checks one covariate
 
 
@@ -105,8 +104,8 @@ def from_wide(
     if len(subjects) < len(frame):
         raise DataError(
             f"Column {subject!r} has more than one row for "
-            f"{who(int(pd.Index(codes).duplicated().argmax()))}. If the data have a row "
-            "for each visit, name the column of visits with visit=, or of times with time=."
+            f"{who(int(pd.Index(codes).duplicated().argmax()))}. If the data have a row for "
+            "each visit, name the column of visits with visit=, or of times with time=."
         )
     names, Y, scaling = read_outcomes(frame, left, who, scaling)
     planned = pd.Index(names) if visits is None else as_schedule(visits)

@@ -34,7 +34,7 @@ from ..model.observations import Data
 from ..model.planned_visits import as_data
 from ..model.structured import Structured
 
-# %% ../../nbs/data/study.ipynb #6570ed7f
+# %% ../../nbs/data/study.ipynb #09dc3a62
 def visit_means(values: Floats) -> Floats:
     """The average over subjects of the values that are known."""
     known = ~np.isnan(values)
@@ -165,9 +165,8 @@ class Study:
         for name in (x for x in by_visit if x in frame and x != old.visits.name):
             if (places(frame[name].dropna().unique(), by_visit[name].values) < 0).any():
                 warn(
-                    f"In the fit, {name!r} was the same for everyone at each visit. "
-                    "Those values "
-                    "were used, and not the new ones."
+                    f"In the fit, {name!r} was the same for everyone at each visit. Those "
+                    "values were used, and not the new ones."
                 )
         return replace(table, covariates=table.covariates | by_visit)
 
@@ -214,7 +213,7 @@ def _assemble(
     varying = changes if varying is None else varying
     return Study(table, left, formulas, terms, varying, levels=_levels(table, formulas))
 
-# %% ../../nbs/data/study.ipynb #9ea1e3b6
+# %% ../../nbs/data/study.ipynb #5655a767
 def parse(rights: dict[str, str], known: Collection[str]) -> dict[str, Formula]:
     """The formula of each role. Common terms are coded as if they followed the others."""
     beside = " + ".join(
@@ -242,11 +241,9 @@ def make_study(
         if table.visits.name in formulas["main"].columns:
             raise DataError(
                 f"Column {table.visits.name!r} is the visit, and every term already has a "
-                "coefficient for each visit. Leave it out. For one coefficient a "
-                "term, as in R's "
-                f"mmrm, use '~ 0' with shared='~ {formulas['main'].text}'. For a "
-                "growth curve, give "
-                "the column as time=."
+                "coefficient for each visit. Leave it out. For one coefficient a term, as "
+                f"in R's mmrm, use '~ 0' with shared='~ {formulas['main'].text}'. For a "
+                "growth curve, give the column as time=."
             )
         table = with_visit(table, as_category(table.visits.name, formulas.values())[1])
     return _assemble(complete_table(table, formulas, drop), left, formulas)
@@ -303,9 +300,8 @@ def _with_events(study: Study, given: Any) -> Study:
     events = read_events(study.table, given, study.dropped)
     if (bare := (events.visit >= 0) & (events.strategy < 0)).any():
         raise DataError(
-            "The fit must know each event's strategy, to tell which outcomes to leave "
-            "out. Give "
-            "events a column 'strategy', with one for subject "
+            "The fit must know each event's strategy, to tell which outcomes to leave out. "
+            "Give events a column 'strategy', with one for subject "
             f"{listing(study.table.subjects[bare])}."
         )
     study = study.under(events)

@@ -18,7 +18,7 @@ from ..base.errors import DataError, listing, warn
 from ..base.labels import places
 from .columns import RowNamer, column
 
-# %% ../../nbs/data/subjects.ipynb #ec0d3115
+# %% ../../nbs/data/subjects.ipynb #f0c1e871
 def _plainly(names: Iterable[object]) -> pd.Index:
     """Without case, spaces, hyphens after letters, and leading zeros."""
     text = "\n".join([str(name).replace("\n", "") for name in names])
@@ -37,8 +37,8 @@ def _check_names(names: pd.Index) -> None:
     if rounded or (names.dtype.kind == "f" and np.abs(names).max() > 2**53):
         warn(
             f"Column {names.name!r} has identifiers such as "
-            f"{rounded[0] if rounded else names.max()}, "
-            "which were rounded, so several subjects may have become one. Store them as text."
+            f"{rounded[0] if rounded else names.max()}, which were rounded, so several "
+            "subjects may have become one. Store them as text."
         )
     if plain.has_duplicates:
         twins = plain[plain.duplicated()].unique()

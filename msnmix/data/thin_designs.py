@@ -85,7 +85,7 @@ def thin_terms(table: Table, formula: Formula, terms: Terms, varying: Bools) -> 
         )
     return np.isin(np.arange(len(varying)), np.flatnonzero(~varying)[thin])
 
-# %% ../../nbs/data/thin_designs.ipynb #923b0200
+# %% ../../nbs/data/thin_designs.ipynb #22d2d191
 def check_pairs(
     table: Table, rows: Bools | slice = slice(None), among: str = ""
 ) -> None:
@@ -96,6 +96,5 @@ def check_pairs(
         warn(
             f"No subject{among} was seen at both of visits {listing(pairs, 3)}, so the data "
             "cannot estimate their covariance, and it may never converge. Merge those "
-            "visits, or "
-            "choose a structure such as covariance='ar1'."
+            "visits, or choose a structure such as covariance='ar1'."
         )

@@ -54,7 +54,7 @@ def _counted(text: str) -> str:
         return restore(code, names) if counting.changed else text
     return text
 
-# %% ../../nbs/data/typed_formulas.ipynb #4e04c25a
+# %% ../../nbs/data/typed_formulas.ipynb #737eeda5
 def _outside(code: str, separator: str) -> list[str]:
     """The parts between those separators that are in no bracket."""
     parts, depth = [""], 0
@@ -97,14 +97,13 @@ def _outcomes(left: str) -> str:
     )
     if len(parts) > 1 and not bound:
         raise DataError(
-            f"The left of the formula, {left.strip()!r}, may be one outcome or "
-            "several. For one, "
-            f"write I({left.strip()}). For several, put each inside I(), as in "
-            "I(y1 - base) + I(y2 - base)."
+            f"The left of the formula, {left.strip()!r}, may be one outcome or several. For "
+            f"one, write I({left.strip()}). For several, put each inside I(), as in I(y1 - "
+            "base) + I(y2 - base)."
         )
     return restore(wrapped, names)
 
-# %% ../../nbs/data/typed_formulas.ipynb #0fa7903d
+# %% ../../nbs/data/typed_formulas.ipynb #31f554cb
 def _check_terms(text: str) -> None:
     (code, names), refusals = _aliased(text), list[str]()
 
@@ -122,9 +121,8 @@ def _check_terms(text: str) -> None:
                 )
         elif numbers and symbol != ":":
             refusals.append(
-                f"Cannot use {text.strip()!r} in a formula: the number {numbers[0]} is "
-                "no term. "
-                f"Arithmetic goes inside I(), as in I({shown})."
+                f"Cannot use {text.strip()!r} in a formula: the number {numbers[0]} is no "
+                f"term. Arithmetic goes inside I(), as in I({shown})."
             )
         elif (
             symbol == "-"

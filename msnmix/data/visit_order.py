@@ -159,7 +159,7 @@ def _by_words(texts: list[str]) -> tuple[list[_Key] | None, bool]:
     ]
     return [keys[text] for text in texts], not any(doubts)
 
-# %% ../../nbs/data/visit_order.ipynb #8f01ce11
+# %% ../../nbs/data/visit_order.ipynb #bb4c5531
 def _by_rows(labels: pd.Index, times: pd.Series, subject: Ints) -> list[int] | None:
     """The one order that every subject's rows follow, if there is such."""
     rows = np.argsort(subject, kind="stable")
@@ -179,9 +179,9 @@ def _declared(times: pd.Series) -> pd.Index:
     seen = times.cat.remove_unused_categories().cat.categories
     if len(unused := times.cat.categories.difference(seen, sort=False)):
         warn(
-            f"Column {times.name!r} declares the visit {listing(map(repr, unused))}, "
-            "which no row "
-            "has. It was left out. To count it in the lags of a covariance, list it in visits=."
+            f"Column {times.name!r} declares the visit {listing(map(repr, unused))}, which "
+            "no row has. It was left out. To count it in the lags of a covariance, list it "
+            "in visits=."
         )
     return seen
 

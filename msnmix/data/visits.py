@@ -58,7 +58,7 @@ def assign(times: pd.Series, planned: pd.Index, who: RowNamer) -> Ints:
         )
     return position
 
-# %% ../../nbs/data/visits.ipynb #c69c765c
+# %% ../../nbs/data/visits.ipynb #5d2b0340
 _OFFER = (
     " To keep every record at its own time, use time= in place of visit= and visits=."
 )
@@ -76,10 +76,8 @@ def _warn_of_unlisted(
         if np.abs(planned.to_numpy(float) - time).min() >= step / 2:
             warn(
                 f"{off.name} = {time:g} looks like a visit of its own, but is not in "
-                "visits=. So "
-                f"{np.sum(used == time)} of its records stand in for the nearest "
-                "visit. To leave it "
-                "out, remove its rows."
+                f"visits=. So {np.sum(used == time)} of its records stand in for the "
+                "nearest visit. To leave it out, remove its rows."
             )
 
 

@@ -17,7 +17,7 @@ from typing import IO, Any
 from ..base.errors import DataError, listing
 from ..base.limits import LIMITS, check_limit
 
-# %% ../../nbs/readers/compressed.ipynb #c5b8c7cc
+# %% ../../nbs/readers/compressed.ipynb #344e9803
 _OPENERS: dict[bytes, Callable[..., Any]] = {
     b"\x1f\x8b": gzip.open,
     b"\xfd7zXZ": lzma.open,
@@ -50,8 +50,7 @@ def _copy(content: IO[bytes], packed: IO[bytes], size: int, target: Path) -> Non
             if max(done, (done >= 16) * done * size / packed.tell()) > limit:
                 raise DataError(
                     f"The file seems to unpack to more than the limit of {limit} MiB. "
-                    "Unpack it "
-                    "yourself, and read that file."
+                    "Unpack it yourself, and read that file."
                 )
             out.write(piece)
 

@@ -68,7 +68,7 @@ def find_separator(raw: bytes) -> str:
         return " " if blanks else best
     return best
 
-# %% ../../nbs/readers/dialects.ipynb #9fac8bf9
+# %% ../../nbs/readers/dialects.ipynb #6d206933
 SMALL = 2**20  # bytes; a file of this size is its own sample
 
 
@@ -116,9 +116,8 @@ def _check_headed(header: list[str], separator: str) -> None:
     ):
         return
     said = (
-        f"The first line holds numbers ({listing(header)}), so the file seems to lack "
-        "a header. "
-        "Add a line of column names, or read it with names=."
+        f"The first line holds numbers ({listing(header)}), so the file seems to lack a "
+        "header. Add a line of column names, or read it with names=."
     )
     if separator == " ":
         raise DataError(said)

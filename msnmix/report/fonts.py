@@ -17,7 +17,7 @@ from matplotlib.text import Text
 
 from ..base.errors import warn
 
-# %% ../../nbs/report/fonts.ipynb #6c6d671c
+# %% ../../nbs/report/fonts.ipynb #82830450
 @functools.cache
 def _characters(path: str) -> frozenset[str]:
     with suppress(OSError, RuntimeError):  # a file that FreeType cannot read
@@ -53,11 +53,9 @@ def fallbacks(text: str) -> list[str]:
         }
         if not have[best := max(have, key=lambda name: len(have[name]))]:
             warn(
-                "No installed font has some characters of the labels, so the figures "
-                "show boxes "
-                "for them. Install a Noto font for that script: for Chinese, Japanese "
-                "or Korean, "
-                "Noto Sans CJK (fonts-noto-cjk on Debian and Ubuntu)."
+                "No installed font has some characters of the labels, so the figures show "
+                "boxes for them. Install a Noto font for that script: for Chinese, "
+                "Japanese or Korean, Noto Sans CJK (fonts-noto-cjk on Debian and Ubuntu)."
             )
             break
         found.append(best)

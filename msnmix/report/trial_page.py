@@ -145,7 +145,7 @@ def reasons(plan: Plan) -> pd.DataFrame:
     )[scenario.after.any(axis=1)]
     return people.value_counts().unstack(fill_value=0).reset_index()
 
-# %% ../../nbs/report/trial_page.ipynb #6b57afc1
+# %% ../../nbs/report/trial_page.ipynb #f724a259
 def _conclusions(found: dict[str, Findings]) -> Iterator[str]:
     for name, each in _labelled(found).items():
         plan, effects = each.trial.plan, each.tables["effects"]
@@ -167,8 +167,7 @@ def _conclusions(found: dict[str, Findings]) -> Iterator[str]:
                 f"{name}: at visit {tip.visit}, arm {tip.arm} minus arm "
                 f"{plan.arms.levels[plan.versus[plan.compared[c]]]} is "
                 f"{row['estimate']:.3g} ({100 * plan.inference.level:g}% interval "
-                f"{row['lower']:.3g} to "
-                f"{row['upper']:.3g}, p = {row['p']:.2g}). {tipping}"
+                f"{row['lower']:.3g} to {row['upper']:.3g}, p = {row['p']:.2g}). {tipping}"
             )
 
 

@@ -73,7 +73,7 @@ def moved(study: Study, arms: Arms, to: Ints) -> Study:
         new = replace(new, formulas=study.formulas, terms=new.terms | attendance)
     return replace(new, events=study.events, dropped=study.dropped)
 
-# %% ../../nbs/trials/arms.ipynb #7d20e3b2
+# %% ../../nbs/trials/arms.ipynb #6d2a71d1
 def _column(study: Study, arm: str) -> tuple[Ints, list[Any]]:
     table = replace(study.table, covariates=study.table.columns)
     if arm not in table.covariates:
@@ -85,9 +85,9 @@ def _column(study: Study, arm: str) -> tuple[Ints, list[Any]]:
         if counts.max() > 1:
             raise DataError(
                 f"The arm {arm!r} changes within subject "
-                f"{listing(table.subjects[counts > 1])}. "
-                f"Its values are {listing(values.dropna().unique())}. Name the column of the "
-                "arm as randomised, which need not be in the formula."
+                f"{listing(table.subjects[counts > 1])}. Its values are "
+                f"{listing(values.dropna().unique())}. Name the column of the arm as "
+                "randomised, which need not be in the formula."
             )
         values = grid.groupby(table.owners(True)).first()
     of, found = pd.factorize(values, sort=True)
@@ -121,7 +121,7 @@ def _references(arm: str, levels: list[Any], reference: Any) -> Ints:
         raise DataError(f"reference gives none for arm {listing(map(repr, lacking))}.")
     return np.array([pairs[a] for a in range(len(levels))])
 
-# %% ../../nbs/trials/arms.ipynb #1c925f40
+# %% ../../nbs/trials/arms.ipynb #fa64b5f4
 def _check_represented(study: Study, arms: Arms) -> None:
     """Refuse an arm whose coefficient at some visit the fit had to fix at 0."""
     main, seen = study.formulas["main"], ~study.data.missed
@@ -133,8 +133,8 @@ def _check_represented(study: Study, arms: Arms) -> None:
             if (gone := seen.any(axis=0) & ~seen[arms.of == a].any(axis=0)).any():
                 raise DataError(
                     f"Nobody in arm {level} was seen at visit "
-                    f"{listing(study.table.visits[gone])}, "
-                    "so its effect there cannot be estimated. Leave out that visit or that arm."
+                    f"{listing(study.table.visits[gone])}, so its effect there cannot be "
+                    "estimated. Leave out that visit or that arm."
                 )
 
 
@@ -154,11 +154,10 @@ def find_arms(study: Study, arm: str, reference: Any) -> Arms:
         raise _absent(study, arm)
     if remainders(gaps.T)[0].sum() < len(levels) - 1:
         warn(
-            f"The model does not give each of the {len(levels)} arms a mean of its "
-            "own, as when "
-            "their codes are taken for a number. Missing values are imputed as if "
-            "they lay on a "
-            f"line, which biases the effects. Write C({quote(arm)}) in the formula."
+            f"The model does not give each of the {len(levels)} arms a mean of its own, as "
+            "when their codes are taken for a number. Missing values are imputed as if "
+            f"they lay on a line, which biases the effects. Write C({quote(arm)}) in the "
+            "formula."
         )
     differ = [
         (data.U != each[0].U).any(axis=(0, 2)) | (data.X != each[0].X).any()
@@ -166,7 +165,7 @@ def find_arms(study: Study, arm: str, reference: Any) -> Arms:
     ]
     return arms._replace(alike=int(np.any(differ, axis=0).argmax()))
 
-# %% ../../nbs/trials/arms.ipynb #4c9b55aa
+# %% ../../nbs/trials/arms.ipynb #5ac31bbd
 def check_nested(study: Study, arms: Arms, borrows: bool) -> None:
     """Warn of a covariate that seems to hide an interaction with the arm."""
     table, fixed = study.table, derived(study.table, arms.of)
@@ -183,10 +182,8 @@ def check_nested(study: Study, arms: Arms, borrows: bool) -> None:
                 ).groupby(arm)
                 if ((differs.mean() > 0.25) & (differs.sum() >= 5)).any():
                     warn(
-                        f"{name!r} has one value throughout arm {arms.levels[a]}. If "
-                        "it was made from the arm, "
-                        "the effects are wrong, as it stays put when a patient is "
-                        "moved to another "
-                        "arm. Write the interaction in the formula, as in "
-                        f"{quote(arms.column)}:x."
+                        f"{name!r} has one value throughout arm {arms.levels[a]}. If it was "
+                        "made from the arm, the effects are wrong, as it stays put when a "
+                        "patient is moved to another arm. Write the interaction in the "
+                        f"formula, as in {quote(arms.column)}:x."
                     )

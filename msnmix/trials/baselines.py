@@ -21,7 +21,7 @@ from ..data.formula_names import columns_in, quote
 from ..data.formulas import Formula
 from ..data.study import Study
 
-# %% ../../nbs/trials/baselines.ipynb #a30cbbbb
+# %% ../../nbs/trials/baselines.ipynb #056061b9
 def _plausible(study: Study, values: Floats) -> bool:
     known, Y = values[np.isfinite(values)], study.table.Y
     if 2 * len(known) <= len(values):
@@ -48,9 +48,8 @@ def _from_column(study: Study, values: pd.Series) -> tuple[Floats, str]:
     outcome, changed = study.table.outcomes[-1], _transformed(study, values)
     if _plausible(study, raw) == _plausible(study, changed):
         raise DataError(
-            f"The outcome is {outcome}, and it is not clear whether the baseline "
-            f"{name!r} is on "
-            f"that scale or the raw one. Write it out, as in 'log({quote(name)})', or "
+            f"The outcome is {outcome}, and it is not clear whether the baseline {name!r} "
+            f"is on that scale or the raw one. Write it out, as in 'log({quote(name)})', or "
             f"'I({quote(name)})' to take it as it is."
         )
     if _plausible(study, raw):
@@ -76,7 +75,7 @@ def _from_text(study: Study, text: str) -> tuple[Floats | None, str]:
         raise DataError(f"The baseline {text!r} must be one term. Put it inside I().")
     return values[:, 0], text
 
-# %% ../../nbs/trials/baselines.ipynb #9627d0ff
+# %% ../../nbs/trials/baselines.ipynb #b7c4a312
 def baselines(study: Study, baseline: Any, needed: Bools) -> tuple[Floats | None, str]:
     """(n,) baselines, or None for the mean at the first visit; and what they are, in words."""
     table, n = study.table, len(needed)
@@ -109,10 +108,8 @@ def baselines(study: Study, baseline: Any, needed: Bools) -> tuple[Floats | None
         )
     if not _plausible(study, known := values[np.isfinite(values)]):
         warn(
-            f"The baseline is about {np.median(known):.3g}, but {table.outcomes[-1]} "
-            "lies between "
-            f"{np.nanmin(table.Y):.3g} and {np.nanmax(table.Y):.3g}. Check that they "
-            "are on one "
-            "scale. If the outcome is a change, the baseline is 0."
+            f"The baseline is about {np.median(known):.3g}, but {table.outcomes[-1]} lies "
+            f"between {np.nanmin(table.Y):.3g} and {np.nanmax(table.Y):.3g}. Check that "
+            "they are on one scale. If the outcome is a change, the baseline is 0."
         )
     return values, words

@@ -23,7 +23,7 @@ from .missing_at_random import check_covariates
 from .pooling import Inference
 from .scenario import Scenario, make_scenario
 
-# %% ../../nbs/trials/plan.ipynb #bf788679
+# %% ../../nbs/trials/plan.ipynb #125d1b9e
 METHODS = ("bayes", "conditional-mean", "model")
 
 
@@ -69,9 +69,8 @@ def _check_method(
         )
     if method == "conditional-mean" and family != "normal":
         raise DataError(
-            "Conditional means rest on REML, which assumes normal errors, and this "
-            f"fit is {family}. "
-            "Fit with family='normal', or use method='model'."
+            "Conditional means rest on REML, which assumes normal errors, and this fit is "
+            f"{family}. Fit with family='normal', or use method='model'."
         )
     if (method != "bayes" and responder is not None) or (method == "model" and own):
         raise DataError(

@@ -124,7 +124,7 @@ def _evaluate(phi: Floats, sums: _Sums, model: _Model) -> _Fit:
         pull_covariance(row, structure, bar, out)
     return _Fit(value, slope.reshape(phi.shape), beta, Sigma)
 
-# %% ../../nbs/trials/reml.ipynb #2fb93a27
+# %% ../../nbs/trials/reml.ipynb #03c3ff78
 def _minimum(start: Floats, scale: Floats, sums: _Sums, model: _Model) -> Floats:
     """The best φ for one data set, sought along the columns of `scale`."""
 
@@ -144,9 +144,8 @@ def _minimum(start: Floats, scale: Floats, sums: _Sums, model: _Model) -> Floats
     )
     if not (np.isfinite(found.fun) and np.abs(found.jac).max() < 0.02):
         raise DataError(
-            "REML found no maximum, on the whole trial or without one patient. Too "
-            "few were seen "
-            "for this covariance: use a simpler one, or method='bayes'."
+            "REML found no maximum, on the whole trial or without one patient. Too few "
+            "were seen for this covariance: use a simpler one, or method='bayes'."
         )
     return start + scale @ found.x
 

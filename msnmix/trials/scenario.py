@@ -31,7 +31,7 @@ from .baselines import baselines
 from .deltas import CARRIES, carried_deltas, is_table, tabled_deltas
 from .strategies import BORROWING
 
-# %% ../../nbs/trials/scenario.ipynb #dc664253
+# %% ../../nbs/trials/scenario.ipynb #54337f65
 @dataclass(frozen=True)
 class Scenario:
     """What is assumed about each patient."""
@@ -92,9 +92,8 @@ def _check_borrowing(study: Study, arms: Arms) -> None:
     ).drop_duplicates()
     if pairs["stratum"].is_unique and name not in derived(study.table, arms.of):
         raise DataError(
-            f"Each level of {name!r} lies within one arm, so a patient has no "
-            "covariance in the "
-            f"reference arm to borrow. Use covariance_by={arms.column!r}."
+            f"Each level of {name!r} lies within one arm, so a patient has no covariance in "
+            f"the reference arm to borrow. Use covariance_by={arms.column!r}."
         )
 
 
@@ -109,9 +108,8 @@ def _check_events(study: Study, named: Events, asked: Ints) -> None:
     reached = affected & ((named.strategy < 0) | (named.strategy == asked))
     if asked[affected].any() and not reached.any():
         warn(
-            f"strategy {STRATEGIES[asked.max()]} applies to nobody: all who left have "
-            "an event with a "
-            "strategy of its own. To change those, give other events."
+            f"strategy {STRATEGIES[asked.max()]} applies to nobody: all who left have an "
+            "event with a strategy of its own. To change those, give other events."
         )
 
 
