@@ -22,6 +22,7 @@ website:
         contents:
           - nbs/model/parameters.ipynb
           - nbs/model/patterns.ipynb
+          - nbs/model/censored_values.ipynb
           - nbs/model/skew_normal.ipynb
           - nbs/model/skew_t.ipynb
           - nbs/model/cluster_prior.ipynb
@@ -31,9 +32,13 @@ website:
           - nbs/model/planned_visits.ipynb
           - nbs/model/shifts.ipynb
           - nbs/model/missingness.ipynb
+          - nbs/model/corners.ipynb
+          - nbs/model/censored_likelihood.ipynb
+          - nbs/model/reported_means.ipynb
           - nbs/model/likelihood.ipynb
           - nbs/model/forward_sampling.ipynb
           - nbs/model/pilot.ipynb
+          - nbs/model/tobit.ipynb
           - nbs/model/independent_prior.ipynb
           - nbs/model/pooled.ipynb
           - nbs/model/default_prior.ipynb
@@ -54,6 +59,7 @@ website:
           - nbs/sampler/gibbs/allocation.ipynb
           - nbs/sampler/gibbs/truncated.ipynb
           - nbs/sampler/gibbs/imputation.ipynb
+          - nbs/sampler/gibbs/censoring.ipynb
           - nbs/sampler/gibbs/regression.ipynb
           - nbs/sampler/gibbs/membership.ipynb
           - nbs/sampler/gibbs/weights.ipynb
@@ -107,11 +113,17 @@ website:
           - nbs/posterior/modes.ipynb
           - nbs/posterior/cautions.ipynb
           - nbs/posterior/classification.ipynb
+          - nbs/posterior/latent_values.ipynb
+          - nbs/posterior/observed_scale.ipynb
           - nbs/posterior/prediction.ipynb
           - nbs/posterior/curves.ipynb
           - nbs/posterior/predictive_checks.ipynb
           - nbs/posterior/refits.ipynb
+          - nbs/posterior/jacobians.ipynb
           - nbs/posterior/comparison.ipynb
+          - nbs/posterior/two_step.ipynb
+          - nbs/posterior/distal.ipynb
+          - nbs/posterior/stated.ipynb
           - nbs/posterior/storage.ipynb
       - section: "Clinical trials"
         contents:
@@ -196,6 +208,8 @@ website:
           - nbs/data/visits.ipynb
           - nbs/data/exports.ipynb
           - nbs/data/table.ipynb
+          - nbs/data/scale_limits.ipynb
+          - nbs/data/outcomes.ipynb
           - nbs/data/layout.ipynb
           - nbs/data/terms.ipynb
           - nbs/data/covariate_gaps.ipynb
@@ -205,6 +219,7 @@ website:
           - nbs/data/records.ipynb
           - nbs/data/timed_study.ipynb
           - nbs/data/new_subjects.ipynb
+          - nbs/data/later_outcomes.ipynb
           - nbs/data/matrices.ipynb
           - nbs/data/identification.ipynb
           - nbs/data/coordinates.ipynb
@@ -220,6 +235,7 @@ website:
           - nbs/report/data_figures.ipynb
           - nbs/report/model_figures.ipynb
           - nbs/report/time_figures.ipynb
+          - nbs/report/distal_figure.ipynb
           - nbs/report/trial_figures.ipynb
           - nbs/report/markup.ipynb
           - nbs/report/page.ipynb

@@ -18,6 +18,7 @@ from .posterior.criteria import Criterion as Criterion
 from .readers.formats import read_table as read_table
 from .report.data_figures import plot_membership as plot_membership
 from .report.data_figures import plot_missingness as plot_missingness
+from .report.distal_figure import plot_distal as plot_distal
 from .report.model_figures import plot_criteria as plot_criteria
 from .report.model_figures import plot_predictive as plot_predictive
 from .report.model_figures import plot_residuals as plot_residuals

@@ -31,7 +31,7 @@ from ..readers.formats import as_frame
 from ..runner.run import run_chains
 from ..runner.sampler_input import SamplerInput, choose_prior
 
-# %% ../../nbs/api/fit.ipynb #35e173b7
+# %% ../../nbs/api/fit.ipynb #41caec60
 def fit(
     data: pd.DataFrame | str | os.PathLike[str] | Any,
     formula: str,
@@ -52,6 +52,7 @@ def fit(
     equal_covariance: bool | str = False,
     covariance_by: str | None = None,
     events: pd.DataFrame | str | os.PathLike[str] | Any = None,
+    censored: tuple[float | str | None, float | str | None] | None = None,
     prior: Prior | Sequence[Prior] | str | None = None,
     missing_covariates: str = "refuse",
     chains: int = 4,
@@ -114,6 +115,10 @@ def fit(
         ``strategy``, and optionally ``reason``. Under any strategy but MAR, the outcomes from
         that visit on are left out of the fit. `trial_effect` and `Fit.impute` keep them.
         The first two have the data's names, or ``subject`` and ``visit`` if there are none.
+    censored
+        ``(low, high)``, each None, a number or a column, in the units of the outcome's column.
+        An outcome at or past a limit is only known to lie there, as is a cell such as
+        ``<0.1``. Coefficients and `trajectory` are then on the latent scale.
     prior
         A `Prior` for all clusters, or a list with one for each. ``"independent"`` names
         defaults that do not tie the clusters together.
@@ -191,7 +196,7 @@ def announce(result: Fit, prefix: str = "") -> Fit:
         warn(prefix + message, ConvergenceWarning)
     return result
 
-# %% ../../nbs/api/fit.ipynb #a61dbcd5
+# %% ../../nbs/api/fit.ipynb #b45dc031
 def fit_arrays(
     Y: ArrayLike,
     X: ArrayLike | None = None,
@@ -201,6 +206,7 @@ def fit_arrays(
     shared: ArrayLike | None = None,
     common: ArrayLike | None = None,
     visits: Iterable[Any] | None = None,
+    censored: tuple[float | None, float | None] | None = None,
     **options: Any,
 ) -> Fit:
     """Fit the model to the matrices of Allen and colleagues' paper.
@@ -218,13 +224,20 @@ def fit_arrays(
     Q, shared, common
         Covariates of missing a visit, terms with one coefficient for all visits, and terms
         with one for all clusters too, in either of those shapes.
-    visits, **options
+    visits, censored, **options
         As for `fit`.
     """
     _, settings, resources = sort_options(options, design=())
     with noting() as notes:
         study = study_from_arrays(
-            Y, visits, main=X, membership=W, missingness=Q, shared=shared, common=common
+            Y,
+            visits,
+            censored,
+            main=X,
+            membership=W,
+            missingness=Q,
+            shared=shared,
+            common=common,
         )
         given = choose_prior(study, settings, options.get("prior"))
     posterior, record = run_chains(given, settings, resources)

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Fit', 'load']
 
-# %% ../../nbs/api/fit_object.ipynb #d8576c85
+# %% ../../nbs/api/fit_object.ipynb #8a50fd40
 import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
@@ -17,8 +17,9 @@ import xarray as xr
 
 from ..base.arguments import as_generator, check_level
 from ..base.array_types import Floats
-from ..base.errors import DataError, position, suggestion
+from ..base.errors import DataError, noting, position, suggestion
 from ..base.limits import check_count, check_memory
+from ..data.later_outcomes import read_later
 from ..data.new_subjects import build_like
 from ..data.resolution import listed
 from ..data.study import Study
@@ -28,6 +29,7 @@ from ..model.parameters import Parameters
 from ..posterior import classification, criteria, curves, prediction, storage
 from ..posterior.criteria import Criterion, each_draw
 from ..posterior.diagnostics import summarise
+from ..posterior.distal import distal_table
 from ..posterior.modes import one_mode
 from ..posterior.predictive_checks import labelled, predictive_check
 from ..posterior.record import Record
@@ -39,7 +41,7 @@ from ..trials.stacking import stack
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-# %% ../../nbs/api/fit_object.ipynb #7c4fa888
+# %% ../../nbs/api/fit_object.ipynb #01c0d0e0
 class Fit:
     """A fitted model, as `fit` and `load` return it."""
 
@@ -108,7 +110,8 @@ class Fit:
         return summarise(self.posterior[names], check_level(level))
 
     def _log_likelihoods(self) -> Iterator[Floats]:
-        return (ell for _, ell in each_draw(self.study.data, self.theta))
+        theta = criteria.affordable(self.study.data, self.theta)
+        return (ell for _, ell in each_draw(self.study.data, theta))
 
     def log_likelihood(self) -> xr.DataArray:
         """The log-likelihood of what was observed, by chain, draw and subject."""
@@ -179,6 +182,43 @@ class Fit:
         """Each cluster's mean covariates, and the share of each visit that it missed."""
         return classification.profile(self)
 
+    def distal(
+        self,
+        data: Any,
+        formula: str,
+        family: str | None = None,
+        *,
+        level: float = 0.95,
+        missing_covariates: str = "refuse",
+    ) -> pd.DataFrame:
+        """Do the clusters predict a later outcome? It does not change who is in them.
+
+        Parameters
+        ----------
+        data
+            A frame or file with the fit's column of subjects. Long data must hold one value
+            for each subject, on any of its rows. Some subjects may lack the outcome.
+        formula
+            Such as ``"dementia ~ 1"`` or ``"dementia ~ age + sex"``. The clusters are added.
+        family
+            ``"normal"`` or ``"binomial"``. By default the latter, if there are just two values.
+        level, missing_covariates
+            The intervals' level; and ``"drop"`` to leave out subjects who lack a covariate.
+
+        Returns
+        -------
+        pandas.DataFrame
+            Indexed by term: each cluster's intercept, as ``cluster[1]``; the covariates; and
+            differences such as ``cluster[2] - cluster[1]``. It has ``estimate``, ``se``,
+            ``lower``, ``upper`` and ``p``, and for a binary outcome the odds ratios too. The
+            test that all clusters are alike is printed with it, and is in ``attrs["joint"]``.
+        """
+        with noting() as notes:
+            later = read_later(self.study, data, formula, family, missing_covariates)
+            table = distal_table(self, later, check_level(level))
+        table.attrs["warnings"] = notes
+        return table
+
     def relabel(
         self,
         names: Mapping[Any, Any] | Sequence[Any] | None = None,
@@ -194,14 +234,19 @@ class Fit:
         return Fit(self.study, posterior, record)
 
     def trajectories(
-        self, at: Mapping[str, Any] | None = None, *, level: float = 0.95
+        self,
+        at: Mapping[str, Any] | None = None,
+        *,
+        level: float = 0.95,
+        scale: str = "latent",
     ) -> pd.DataFrame:
         """Each cluster's mean at each visit, with the covariates in `at` set as given.
 
         The others are averaged over the study. A time-varying one may be a list by visit.
         With exact times the rows are a grid, or the times in `at`, as in ``{"age": [70, 80]}``.
+        Under ``censored=``, ``scale="observed"`` gives the mean of what would be recorded.
         """
-        draws, axes = prediction.course(self, at)
+        draws, axes = prediction.course(self, at, scale)
         return prediction.tabulate(draws, axes, check_level(level))
 
     def contrast(
@@ -211,6 +256,7 @@ class Fit:
         *,
         cluster: Any = None,
         level: float = 0.95,
+        scale: str = "latent",
     ) -> pd.DataFrame:
         """Differences of `trajectories`.
 
@@ -220,12 +266,12 @@ class Fit:
             raise DataError(
                 "Give versus= to compare covariates, or cluster= for clusters."
             )
-        draws, axes = prediction.course(self, at)
+        draws, axes = prediction.course(self, at, scale)
         if cluster is None:
             times = (
                 {self.study.table.visits.name: axes["time"]} if "time" in axes else {}
             )
-            other = prediction.course(self, times | dict(versus or {}))[0]
+            other = prediction.course(self, times | dict(versus or {}), scale)[0]
             if other.shape[1] not in (1, draws.shape[1]):
                 raise DataError("versus must have one time, or as many as at.")
             draws = draws - other
@@ -251,7 +297,8 @@ class Fit:
 
         With exact times, of each row without an outcome, and of every subject at `times`. It
         follows the subject's own records in `new`. With `curve`, the interval is of that
-        subject's underlying curve, without the error of a measurement.
+        subject's underlying curve, without the error of a measurement. Forecasts stay within
+        any limits of ``censored=``, but that curve is on the latent scale.
         """
         study, level = build_like(self.study, new), check_level(level)
         if isinstance(study, TimedStudy) and isinstance(self.study, TimedStudy):
@@ -263,7 +310,7 @@ class Fit:
             raise DataError(
                 "times and curve are for a fit with time=. This one has visits."
             )
-        return prediction.forecast(study, self.theta, level)
+        return prediction.forecast(study, self.theta, level, self.study)
 
     def predictive_check(
         self, *, draws: int = 500, rng: int | np.random.Generator | None = 0
@@ -301,11 +348,21 @@ class Fit:
         groups["observed_data"] = labelled(table, {"outcome": table.Y.copy()})
         return xr.DataTree.from_dict(groups)
 
-    def report(self, path: str | os.PathLike[str]) -> None:
-        """Write one self-contained HTML page: conclusions, warnings, tables and figures."""
+    def report(
+        self,
+        path: str | os.PathLike[str],
+        *,
+        distal: pd.DataFrame | Sequence[pd.DataFrame] = (),
+    ) -> None:
+        """Write one self-contained HTML page: conclusions, warnings, tables and figures.
+
+        `distal` adds a section for a result of `Fit.distal`, or for each of a list of them.
+        """
         from msnmix.report.page import write_report
 
-        write_report(self, path)
+        write_report(
+            self, path, distal=distal if isinstance(distal, list | tuple) else [distal]
+        )
 
     def plot(self, *, ax: "Axes | None" = None, **options: Any) -> "Axes":
         """The clusters' mean trajectories: `plot_trajectories` of this fit."""

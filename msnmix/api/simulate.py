@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['simulate']
 
-# %% ../../nbs/api/simulate.ipynb #b081a14b
+# %% ../../nbs/api/simulate.ipynb #c52006e9
 from collections.abc import Iterable
 from typing import Any
 
@@ -17,6 +17,7 @@ from ..base.arguments import as_generator, check_covariance, positive, shaped
 from ..base.errors import DataError
 from ..base.labels import aligned
 from ..base.limits import check_count
+from ..data.scale_limits import as_limits, censor, read_limits
 from ..data.study import Study
 from ..data.timed_study import TimedStudy, study_for
 from ..data.typed_formulas import sides
@@ -57,7 +58,7 @@ def _parameters(study: Study, K: int, given: dict[str, Any]) -> Parameters:
         raise DataError("sigma2 cannot be negative.")
     return to_parameters(study, values)
 
-# %% ../../nbs/api/simulate.ipynb #12891f2e
+# %% ../../nbs/api/simulate.ipynb #5b7d165d
 def simulate(
     subjects: int | pd.DataFrame,
     formula: str = "y ~ 1",
@@ -84,6 +85,7 @@ def simulate(
     beta_common: ArrayLike | None = None,
     covariance_by: str | None = None,
     missing: float = 0.0,
+    censored: tuple[float | str | None, float | str | None] | None = None,
     rng: int | np.random.Generator | None = None,
 ) -> pd.DataFrame:
     """Simulate a study from the model.
@@ -108,6 +110,8 @@ def simulate(
         The names of those columns, and the visits' labels, by default 1, 2, ...
     missing
         The probability that an outcome is missing completely at random.
+    censored
+        ``(low, high)`` as for `fit`. Outcomes are cut off there.
     rng
         A seed or a NumPy generator.
 
@@ -166,6 +170,8 @@ def simulate(
         Y, z, *_, missed = draw_data(study.data, theta, generator)
         Y[missed | (generator.random(Y.shape) < missing)] = np.nan
         y = Y[i, study.table.visits.get_indexer(frame[visit])]
+    if limits := as_limits(censored):
+        y = censor(y, np.zeros(len(y)), *read_limits(frame, limits, "row {}".format))[0]
     frame[outcome] = y
     return frame.assign(cluster=z[i] + 1)
 

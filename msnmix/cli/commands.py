@@ -5,20 +5,26 @@
 # %% auto #0
 __all__ = ['run_command']
 
-# %% ../../nbs/cli/commands.ipynb #238a59c4
+# %% ../../nbs/cli/commands.ipynb #7132fb8f
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from ..api.example import example
 from ..api.fit import take_steps
 from ..api.fit_object import Fit
+from ..api.options import design_of
 from ..api.select import select
 from ..base.disk import check_room
-from ..base.errors import DataError
+from ..base.errors import DataError, warn
 from .trial_commands import Options, events_table, run_impute, run_trial, take
-from ..readers.formats import read_table
+from ..data.later_outcomes import read_later
+from ..data.timed_study import study_for
+from ..posterior.distal import check_clusters
+from ..readers.formats import as_frame, read_table
 from msnmix.report.output_folder import (
     FIT_FILES,
     check_destination,
@@ -58,12 +64,48 @@ def _cluster(options: Options) -> Iterator[None]:
             options["executor"] = client.get_executor(pure=False)
         yield
 
-# %% ../../nbs/cli/commands.ipynb #3f278cd0
+# %% ../../nbs/cli/commands.ipynb #cf9f5fd2
+def _later(options: Options, clusters: int) -> list[Options]:
+    """The arguments of each `Fit.distal`, checked now. `clusters` is the default."""
+    asked = take(options, "distal", "distal_family", "distal_data")
+    if "distal" not in asked:
+        if asked:
+            raise DataError("--distal-family and --distal-data go with --distal.")
+        return []
+    check_clusters(int(np.max(options.get("clusters", clusters))))
+    design = design_of(options)
+    frame = as_frame(options["data"], design.get("subject"))
+    study = study_for(frame, options["formula"], **design)
+    common = {
+        "data": as_frame(asked.get("distal_data", frame), design.get("subject")),
+        "family": asked.get("distal_family"),
+        "missing_covariates": design.get("missing_covariates", "refuse"),
+    }
+    each = [common | {"formula": formula} for formula in asked["distal"]]
+    for arguments in each:
+        read_later(study, **arguments)
+    return each
+
+
 def _finish(
-    result: Fit, out: Path, text: str, options: Options, models: Any = None
+    result: Fit,
+    out: Path,
+    text: str,
+    options: Options,
+    later: list[Options],
+    models: Any = None,
 ) -> str:
+    distal = []
+    for arguments in later:
+        try:
+            distal.append(result.distal(**arguments))
+            text += (
+                f"\n\nLater outcome: {arguments['formula']}\n{distal[-1].round(4)!r}"
+            )
+        except DataError as error:  # no reason to lose the rest
+            warn(f"--distal {arguments['formula']!r} was left out. {error}")
     with keeping([result], out):
-        write_fit(result, out, options.get("checkpoint"), models)
+        write_fit(result, out, options.get("checkpoint"), models, distal)
     text += f"\n\nWrote the tables, the figures and report.html to {out}"
     if result.record.interrupted:
         print(text)
@@ -75,21 +117,25 @@ def _fit(out: Path, overwrite: bool, options: Options) -> str:
     check_destination(
         out, FIT_FILES, overwrite or resumes(out, options.get("checkpoint"))
     )
+    later = _later(options, clusters=1)
     data, formula = options.pop("data"), options.pop("formula")
     result = take_steps(
         data, formula, options, lambda size: check_room(out, size + 2**20)
     )
-    return _finish(result, out, repr(result), options)
+    return _finish(result, out, repr(result), options, later)
 
 
 def _select(out: Path, overwrite: bool, options: Options) -> str:
     overwrite = overwrite or resumes(out, options.get("checkpoint"))
     check_destination(out, [*FIT_FILES, "models.csv"], overwrite)
+    later = _later(options, clusters=5)
     found = select(**options)
     if not found.table["best"].any():  # `best` will say so; the table is worth keeping
         out.mkdir(parents=True, exist_ok=True)
         write_csv(found.table, out / "models.csv")
-    return _finish(found.best, out, f"{found}\n\n{found.best}", options, found.table)
+    return _finish(
+        found.best, out, f"{found}\n\n{found.best}", options, later, found.table
+    )
 
 
 def _example(out: Path, overwrite: bool, options: Options) -> str:

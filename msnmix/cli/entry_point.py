@@ -15,7 +15,7 @@ from collections.abc import Sequence
 from ..base.errors import ConvergenceWarning, DataError, DataWarning, explain
 from .parser import build_parser
 
-# %% ../../nbs/cli/entry_point.ipynb #8f62ea58
+# %% ../../nbs/cli/entry_point.ipynb #0b447f2e
 def _listed(items: str) -> str:
     return "'" + ",".join(x.strip(" '") for x in items.split(",")) + "'"
 
@@ -25,13 +25,21 @@ def _with_flags(text: str) -> str:
     text = text.replace("draws=None", "no --draws").replace(
         "msnmix.select", "msnmix select"
     )
+    text = re.sub(
+        r"(?<=\s)censored=\(([^,\s]+), ([^)\s]+)\)",
+        lambda m: f"--censored={m[1]},{m[2]}".replace("None", "none"),
+        text,
+    )
+    text = text.replace(
+        "see trajectories(scale='observed') or the report", "see the report"
+    )
     text = text.replace("labels=False", "--no-labels")
     text = text.replace("missing_covariates='drop'", "--missing-covariates drop")
     text = re.sub(r"(?<=\s)missing=(?=')", "--missing=", text)
     text = re.sub(r"(?<=\s)visits=\[(.*?)\]", lambda m: f"visits={_listed(m[1])}", text)
     model = "clusters|family|shared|membership|visits?|time|random|covariance"
     model += "|covariance_by|method|analysis|responder|versus|m"
-    model += "|subject|names|sheet|cores|checkpoint"
+    model += "|subject|names|sheet|cores|checkpoint|censored"
     names = rf"(?<=\s)(max_draws|draws|{model})=(\S?)"
     return re.sub(
         names,

@@ -14,7 +14,7 @@ from typing import Any, NoReturn
 import msnmix
 from ..base.errors import DataError
 
-# %% ../../nbs/cli/parser.ipynb #a5213fe8
+# %% ../../nbs/cli/parser.ipynb #6c3921f6
 def _words(text: str) -> list[str]:
     return [word.strip() for word in text.split(",")]
 
@@ -43,6 +43,16 @@ def _equalities(text: str) -> list[bool | str]:
     return list(map(_equality, _words(text)))
 
 
+def _limits(text: str) -> tuple[Any, ...]:
+    if len(words := _words(text)) != 2:
+        raise argparse.ArgumentTypeError(
+            "give the low limit and the high one, as in 0,none"
+        )
+    return tuple(
+        None if word.lower() in ("", "none") else _value(word) for word in words
+    )
+
+
 def counts(text: str) -> list[int]:
     """Whole numbers and ranges, such as 1-3,5."""
     ends = [word.split("-", 1) for word in _words(text)]
@@ -62,7 +72,7 @@ def delta(text: str) -> Any:
         return {arm: float(x) for arm, x in pairs}
     return numbers(text)
 
-# %% ../../nbs/cli/parser.ipynb #df7d7698
+# %% ../../nbs/cli/parser.ipynb #a07afc60
 class _Parser(argparse.ArgumentParser):
     def __init__(self, **options: Any) -> None:
         super().__init__(
@@ -102,6 +112,12 @@ def _add_data(parser: Any) -> None:
     add("--missing-covariates", "(default: refuse)", choices=["refuse", "drop"])
     events = "intercurrent events: the subject, the first affected visit, 'strategy', 'reason'"
     add("--events", events, "FILE")
+    add(
+        "--censored",
+        "a floor and a ceiling, each a number, a column or none",
+        "0,none",
+        type=_limits,
+    )
     add("--encoding", "of a text file, such as cp1250")
     add("--decimal", "a point or a comma", "MARK")
     add("--sheet", "of a workbook, or the data frame of an .rda file")
@@ -249,7 +265,7 @@ def _add_analysis(parser: Any) -> None:
         type=float,
     )
 
-# %% ../../nbs/cli/parser.ipynb #79e690a6
+# %% ../../nbs/cli/parser.ipynb #02a110f6
 def build_parser() -> argparse.ArgumentParser:
     """The commands and their options."""
     about = "Mixtures of skewed regressions for repeated measures with missing visits."
@@ -269,6 +285,24 @@ def build_parser() -> argparse.ArgumentParser:
         else:
             _add_data(command)
             _add_model(command, grid=name == "select")
+        if name in ("fit", "select"):
+            add = _adder(command, "later outcomes")
+            add(
+                "--distal",
+                "do the clusters predict this? May be repeated",
+                "'Y ~ X'",
+                action="append",
+            )
+            add(
+                "--distal-family",
+                "(default: binomial if there are two values)",
+                choices=["normal", "binomial"],
+            )
+            add(
+                "--distal-data",
+                "where those columns are (default: the same file)",
+                "FILE",
+            )
         if name in ("trial", "impute"):
             _add_assumptions(command, trial=name == "trial")
         if name == "trial":

@@ -42,7 +42,7 @@ def column(frame: pd.DataFrame, name: str) -> pd.Series:
             )
     return values
 
-# %% ../../nbs/data/columns.ipynb #dcbadc7c
+# %% ../../nbs/data/columns.ipynb #269838d2
 _CODES = [
     -99999,
     -9999,
@@ -94,7 +94,9 @@ def _advice(cell: str, values: pd.Series) -> str:
         return "Write 1 and 0."
     if re.fullmatch(BOUND, cell):
         return (
-            "That is only a limit. Put a number in its place, such as half the limit."
+            "That is only a limit. In an outcome, a cell such as <0.1 or >30 is read as "
+            "censored there once you give censored=(None, None), or the limits of the scale. "
+            "Elsewhere, put a number in its place."
         )
     if re.fullmatch(DATE, cell):
         return (
@@ -116,8 +118,8 @@ def _advice(cell: str, values: pd.Series) -> str:
     return f"{first} If it means missing, empty it, or read the file with missing={cell!r}."
 
 
-def as_numbers(values: pd.Series, who: RowNamer) -> pd.Series:
-    """Finite floats, with NaN for what is missing."""
+def as_numbers(values: pd.Series, who: RowNamer, codes: bool = True) -> pd.Series:
+    """Finite floats, with NaN for what is missing. With `codes`, warns of such as -999."""
     if values.dtype.kind in "mMc":
         raise DataError(
             f"Column {values.name!r} holds {values.dtype}. Make it a number, such as the days "
@@ -138,5 +140,6 @@ def as_numbers(values: pd.Series, who: RowNamer) -> pd.Series:
             f"Column {values.name!r} has an infinite or impossibly large value, "
             f"{numbers.iloc[row]:g}, for {who(row)}."
         )
-    _warn_of_codes(numbers, who)
+    if codes:
+        _warn_of_codes(numbers, who)
     return numbers

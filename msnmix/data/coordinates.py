@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['whitener', 'Coordinates', 'find_coordinates', 'TimedCoordinates', 'standardised']
 
-# %% ../../nbs/data/coordinates.ipynb #5a310810
+# %% ../../nbs/data/coordinates.ipynb #f5177807
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -19,6 +19,7 @@ from ..model.observations import Data
 from ..model.parameters import Parameters
 from ..model.planned_visits import as_data
 from ..model.structured import constrain
+from ..model.tobit import roughly_filled
 
 # %% ../../nbs/data/coordinates.ipynb #ac7b5105
 def whitener(X: Floats) -> Floats:
@@ -26,7 +27,7 @@ def whitener(X: Floats) -> Floats:
     R = np.linalg.qr(X, mode="r")
     return np.linalg.inv(R * np.sign(np.diag(R))[:, None]) * np.sqrt(len(X))
 
-# %% ../../nbs/data/coordinates.ipynb #70011268
+# %% ../../nbs/data/coordinates.ipynb #7eeb35a5
 @dataclass(frozen=True)
 class Coordinates:
     """The linear maps between the user's terms and the sampler's."""
@@ -42,7 +43,11 @@ class Coordinates:
         """The data as the sampler sees them."""
         U = data.U[..., self.free] - self.centre
         X, W, Q = data.X @ self.X, data.W @ self.W, data.Q @ self.Q
-        further = {"common": data.common, "stratum": data.stratum}
+        further = {
+            "common": data.common,
+            "stratum": data.stratum,
+            "censored": data.censored,
+        }
         return as_data(data.Y, X, W, U, Q, data.outcome_model, **further)
 
     def restore(self, theta: Parameters) -> Parameters:
@@ -70,7 +75,7 @@ def find_coordinates(data: Data, free: Bools) -> Coordinates:
         A, whitener(data.W), whitener(Q), free, centre * has_intercept, iota
     )
 
-# %% ../../nbs/data/coordinates.ipynb #283e76db
+# %% ../../nbs/data/coordinates.ipynb #57dcb617
 @dataclass(frozen=True)
 class TimedCoordinates(Coordinates):
     """The same for rotated records."""
@@ -79,6 +84,9 @@ class TimedCoordinates(Coordinates):
     Z: Floats  # (q, q) whitener
 
     def standardise(self, data: Data) -> Data:
+        if (censored := data.censored) is not None:
+            censored = censored._replace(U=censored.U @ self.U, Z=censored.Z @ self.Z)
+            data = replace(data, censored=censored, before=self.standardise(data.exact))
         return replace(data, W=data.W @ self.W, U=data.U @ self.U, Z=data.Z @ self.Z)
 
     def restore(self, theta: Parameters) -> Parameters:
@@ -117,6 +125,5 @@ def standardised(
         )
     else:
         coordinates = _timed_coordinates(study, free)
-    return coordinates, constrain(
-        coordinates.standardise(study.data), covariance, equal
-    )
+    data = constrain(coordinates.standardise(study.data), covariance, equal)
+    return coordinates, roughly_filled(data)

@@ -33,7 +33,22 @@ def check_rank(A: Floats, names: list[str], where: str) -> None:
             cause = "is constant, and so collinear with the intercept"
         raise DataError(f"The term {names[c]!r} {cause} {where}. Remove or recode it.")
 
-# %% ../../nbs/data/identification.ipynb #8160fe84
+# %% ../../nbs/data/identification.ipynb #3c7ce999
+def _check_censoring(exact: Floats, outcome: str, where: str, cure: str) -> None:
+    """`exact` has a NaN for each censored value."""
+    count = np.count_nonzero(~np.isnan(exact))
+    if not count:
+        raise DataError(
+            f"Every value of {outcome}{where} is censored, so nothing tells how far past the "
+            f"limit they lie. {cure}"
+        )
+    if count < min(len(exact) / 5, 10):
+        warn(
+            f"All but {count} of the {len(exact)} values of {outcome}{where} are censored, so "
+            "the prior will shape their latent mean and spread."
+        )
+
+
 def _check_visit(study: Study, j: int, patterned: bool) -> None:
     data, visit = study.data, study.table.visits[j]
     seen = ~data.missed[:, j]
@@ -57,6 +72,12 @@ def _check_visit(study: Study, j: int, patterned: bool) -> None:
             "schedule, give the planned visits with visits=, or use time=."
         )
     check_rank(X, study.X.names, f"among the subjects seen at visit {visit}")
+    _check_censoring(
+        data.exact.Y[seen, j],
+        repr(outcome),
+        f" at visit {visit}",
+        "Leave that visit out, or use time=.",
+    )
     if np.ptp(y) == 0:
         raise DataError(
             f"{outcome!r} is constant at visit {visit}. Leave that visit out."
@@ -75,7 +96,7 @@ def _check_visit(study: Study, j: int, patterned: bool) -> None:
             "records are off schedule, give the planned visits with visits=."
         )
 
-# %% ../../nbs/data/identification.ipynb #0078f67d
+# %% ../../nbs/data/identification.ipynb #eaae8c0a
 def _redundant_by_design(study: Study, c: int, free: Bools, U: Floats) -> bool:
     """Whether shared term c is what R would drop from a trend, or from one by arm."""
     names, of_visit = study.terms["shared"].names, not np.ptp(U, axis=0).any()
@@ -140,6 +161,9 @@ def _free_coefficients(study: Study) -> Bools:
 def _check_records(study: TimedStudy) -> None:
     _, Z, U, y = study.records.take(study.table.measured)
     names, table = study.terms["main"].names + study.common, study.table
+    if table.side is not None:
+        exact = np.where(table.side[table.measured, 0], np.nan, y)
+        _check_censoring(exact, repr(table.outcomes[0]), "", "Check the limits.")
     check_rank(U, names, "in the formula" + " and common" * bool(study.common))
     check_rank(Z, study.terms["random"].names, "in random")
     if (

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['study_from_arrays']
 
-# %% ../../nbs/data/matrices.ipynb #dcaa8dbc
+# %% ../../nbs/data/matrices.ipynb #de37a0c5
 from collections.abc import Iterable
 from typing import Any
 
@@ -18,10 +18,11 @@ from ..base.limits import check_limit
 from .columns import as_numbers
 from .formula_names import quote
 from .layout import from_wide
+from .scale_limits import as_limits
 from .study import Study, make_study
 from .table import Covariate
 
-# %% ../../nbs/data/matrices.ipynb #57c64ec5
+# %% ../../nbs/data/matrices.ipynb #aeab7bed
 _LETTERS = {"main": "X", "membership": "W", "shared": "shared", "missingness": "Q"}
 _LETTERS["common"] = "common"
 
@@ -49,7 +50,7 @@ def _columns(matrix: Any, letter: str, n: int | None, J: int | None) -> pd.DataF
 
 
 def study_from_arrays(
-    Y: Any, visits: Iterable[object] | None, **matrices: Any
+    Y: Any, visits: Iterable[object] | None, censored: Any = None, **matrices: Any
 ) -> Study:
     """A study from outcomes and, for each role of a formula, a matrix or None."""
     outcomes = _columns(Y, "Y", None, None)
@@ -59,7 +60,13 @@ def study_from_arrays(
         outcomes.index = Y.index
     elif visits is None:
         visits = range(1, J + 1)
-    table = from_wide(outcomes, left, None, "visit", visits, {})
+    if any(isinstance(limit, str) for limit in as_limits(censored) or ()):
+        raise DataError(
+            "Matrices have no columns to name, so the limits must be numbers."
+        )
+    table = from_wide(
+        outcomes, left, None, "visit", visits, {}, censored=as_limits(censored)
+    )
     rights = {"main": "1", "membership": "1"}
     for role, matrix in matrices.items():
         if matrix is None:

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['RecordTable', 'time_grid', 'from_records']
 
-# %% ../../nbs/data/records.ipynb #3b73c4c3
+# %% ../../nbs/data/records.ipynb #d1b0aee2
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -19,7 +19,7 @@ from ..base.errors import DataError, warn
 from .columns import as_numbers, column
 from .exports import peculiarity
 from .layout import Cleaner, of_subjects, read_long, taken, unused
-from .table import Covariate, Table
+from .table import Covariate, Limits, Table
 
 # %% ../../nbs/data/records.ipynb #3fa426de
 @dataclass(frozen=True)
@@ -100,7 +100,7 @@ def time_grid(times: Floats, name: str) -> pd.Index:
         np.concatenate([even[:1], _rounded(even)[1:-1], even[1:][-1:]]), name=name
     )
 
-# %% ../../nbs/data/records.ipynb #63c251b7
+# %% ../../nbs/data/records.ipynb #412f185d
 def from_records(
     frame: pd.DataFrame,
     left: str,
@@ -109,13 +109,14 @@ def from_records(
     cleaners: dict[str, Cleaner],
     varying: Collection[str] = (),
     scaling: dict[str, Any] | None = None,
+    censored: Limits | None = None,
 ) -> RecordTable:
     """A table from one row for each record. `varying` columns are never spread."""
     constant = [name for name in cleaners if name not in varying]
-    frame, owner, subjects, who, names, y, scaling = read_long(
-        frame, left, (subject, time), constant, scaling, planned=False
+    frame, owner, subjects, who, found = read_long(
+        frame, left, (subject, time), constant, (scaling, censored), planned=False
     )
-    times, measured = as_numbers(column(frame, time), who), ~np.isnan(y)
+    times, measured = as_numbers(column(frame, time), who), ~np.isnan(found.Y[:, 0])
     if (lost := times.isna().to_numpy() & measured).any():
         raise DataError(
             f"Column {time!r} gives no time for an outcome of {who(int(lost.argmax()))}"
@@ -132,17 +133,16 @@ def from_records(
     covariates = {time: placed(times, True)}
     for name, clean in cleaners.items():
         covariates[name] = placed(clean(column(frame, name), who), True)
-    rest = unused(frame, [subject, time, *names, *cleaners])
+    rest = unused(frame, [subject, time, *found.names, *cleaners])
     others = {name: placed(values, False) for name, values in rest.items()}
     grid = time_grid(times.to_numpy()[measured], time)
+    outcomes = found.take(np.flatnonzero(kept)).fields(1)
     return RecordTable(
         subjects,
         grid,
-        names,
-        False,
-        y[kept, None],
-        covariates,
-        owner[kept],
+        wide=False,
+        covariates=covariates,
+        owner=owner[kept],
         others=others,
-        scaling=scaling,
+        **outcomes,
     )

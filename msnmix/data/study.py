@@ -6,7 +6,7 @@
 __all__ = ['visit_means', 'Study', 'cleaners_like', 'parse', 'make_study', 'restore_study', 'read_formulas', 'cleaners_for',
            'noting_dropped', 'build_study']
 
-# %% ../../nbs/data/study.ipynb #37afefc8
+# %% ../../nbs/data/study.ipynb #21883a3b
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
@@ -26,15 +26,16 @@ from .events import Events, off_treatment, read_events
 from .formula_names import quote
 from .formulas import Formula, as_category
 from .layout import Cleaner, from_long, from_wide, with_visit
-from .table import Covariate, Table
+from .table import Covariate, Limits, Table
 from .terms import Terms, evaluate
 from .thin_designs import thin_terms
 from .typed_formulas import sides
+from ..model.censored_values import at_visits
 from ..model.observations import Data
 from ..model.planned_visits import as_data
 from ..model.structured import Structured
 
-# %% ../../nbs/data/study.ipynb #09dc3a62
+# %% ../../nbs/data/study.ipynb #7ba24e5c
 def visit_means(values: Floats) -> Floats:
     """The average over subjects of the values that are known."""
     known = ~np.isnan(values)
@@ -88,6 +89,8 @@ class Study:
         Q = self.terms.get("missingness", Terms([], np.empty((1, 1, 0)))).values
         Q = np.broadcast_to(Q, (*self.table.Y.shape, Q.shape[2]))
         data = as_data(self.table.Y, self.X.values, W, U, Q, common=len(self.common))
+        if self.table.side is not None:
+            data = replace(data, censored=at_visits(data.Y, self.table.side))
         if not self.levels:
             return data
         values = self.table.covariates[self.formulas["covariance_by"].columns[0]].values
@@ -161,6 +164,7 @@ class Study:
             old.visits,
             cleaners,
             scaling=old.scaling,
+            censored=old.censored,
         )
         for name in (x for x in by_visit if x in frame and x != old.visits.name):
             if (places(frame[name].dropna().unique(), by_visit[name].values) < 0).any():
@@ -213,7 +217,7 @@ def _assemble(
     varying = changes if varying is None else varying
     return Study(table, left, formulas, terms, varying, levels=_levels(table, formulas))
 
-# %% ../../nbs/data/study.ipynb #5655a767
+# %% ../../nbs/data/study.ipynb #6c8aaea3
 def parse(rights: dict[str, str], known: Collection[str]) -> dict[str, Formula]:
     """The formula of each role. Common terms are coded as if they followed the others."""
     beside = " + ".join(
@@ -331,6 +335,7 @@ def build_study(
     missing_covariates: str = "refuse",
     covariance_by: str | None = None,
     events: Any = None,
+    censored: Limits | None = None,
     **others: str | None,
 ) -> Study:
     """The study that `fit`'s arguments describe, at planned visits."""
@@ -340,7 +345,13 @@ def build_study(
     label = visit or ("planned_visit" if "visit" in frame else "visit")
     layout = from_wide if visit is None else from_long
     table = layout(
-        frame, left, subject, label, visits, cleaners_for(rights, frame, label)
+        frame,
+        left,
+        subject,
+        label,
+        visits,
+        cleaners_for(rights, frame, label),
+        censored=censored,
     )
     study = make_study(table, left, rights, missing_covariates == "drop")
     if (

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['few_values', 'heaps', 'categories', 'too_few', 'dominance', 'check_sample']
 
-# %% ../../nbs/data/suitability.ipynb #a8f2860d
+# %% ../../nbs/data/suitability.ipynb #f7b54061
 import math
 from collections.abc import Iterable, Iterator
 
@@ -13,13 +13,15 @@ import numpy as np
 
 from ..base.array_types import Bools, Floats
 from ..base.errors import listing, warn
+from ..base.labels import whole
 from .study import Study
+from .table import Table
 from ..model.cluster_prior import ClusterPrior
 from ..model.observations import Data
 from ..model.pilot import pool_records, rough_view
 from ..model.pooled import pool_subjects
 
-# %% ../../nbs/data/suitability.ipynb #4caf77f2
+# %% ../../nbs/data/suitability.ipynb #868e5d37
 def _outcomes(study: Study) -> dict[str, Floats]:
     """Those of each visit, by its name. Records at exact times are all together."""
     names = [""] if study.data.timed else map(str, study.table.visits)
@@ -46,10 +48,12 @@ def few_values(study: Study, K: int) -> Iterator[str]:
         )
 
 
-def heaps(study: Study, K: int, skew_t: bool = False) -> Iterator[str]:
-    """A message for a heap at a floor, and one for a ceiling."""
+def heaps(study: Study, K: int) -> Iterator[str]:
+    """A message for a heap at a floor, and one for a ceiling, unless it is censored."""
     for name, end, beside in [("floor", 0, 1), ("ceiling", -1, -2)]:
-        found = {}
+        found, side = {}, study.table.side
+        if side is not None and (side == (1 if end else -1)).any():
+            continue
         for visit, y in _outcomes(study).items():
             values, counts = np.unique(y, return_counts=True)
             if len(values) > 5 and counts[end] >= max(
@@ -58,16 +62,24 @@ def heaps(study: Study, K: int, skew_t: bool = False) -> Iterator[str]:
                 found[visit] = counts[end] / counts.sum(), values[end]
         if found:
             share, value = max(found.values())
-            harm = "Imputations and forecasts can pass it: clip them"
-            harm += "." if skew_t else ", and try family='skew-t'."
-            if K > 1:
-                harm = "A heap can pass for a cluster. See whether one is just those subjects, "
-                harm += "and whether clusters=1 "
-                harm += "with family='skew-t' " * (not skew_t) + "predicts as well."
-            yield (
-                f"The outcome is heaped at a {name}{_at(found)}: up to "
-                f"{share:.0%} of the values are {value:g}. The model knows of no limit. {harm}"
+            harm = (
+                "A heap can pass for a cluster"
+                if K > 1
+                else "Imputations and forecasts can pass it"
             )
+            yield (
+                f"The outcome is heaped at a {name}{_at(found)}: up to {share:.0%} of the "
+                f"values are {value:g}. {harm}. If the scale ends there, "
+                f"give censored={_limits(study.table, value)}."
+            )
+
+
+def _limits(table: Table, value: float) -> str:
+    """The limits that would censor this value too, in the units of its column."""
+    raw, limits = table.marks.get("raw", table.Y), list(table.censored or (None, None))
+    value = float(raw[value == table.Y][0])
+    limits[int(value > np.nanmean(raw))] = value
+    return repr(tuple(map(whole, limits)))
 
 # %% ../../nbs/data/suitability.ipynb #fbdbc861
 def categories(study: Study) -> Iterator[tuple[str, list[str], Bools]]:
@@ -113,7 +125,7 @@ def too_few(study: Study, data: Data, K: int) -> Iterator[str]:
             "the estimate for it will be the prior's. Merge it with another category."
         )
 
-# %% ../../nbs/data/suitability.ipynb #10f9c079
+# %% ../../nbs/data/suitability.ipynb #785a6ae1
 def _dominance_at_times(
     data: Data, priors: list[ClusterPrior], size: float
 ) -> Iterator[str]:
@@ -165,7 +177,7 @@ def dominance(data: Data, priors: list[ClusterPrior]) -> Iterator[str]:
 
 def check_sample(study: Study, data: Data, priors: list[ClusterPrior]) -> None:
     """Warn of all these. `data` and `priors` are in the sampler's coordinates."""
-    K, skew_t = len(priors), priors[0].skewed and priors[0].heavy_tailed
-    outcomes = [*few_values(study, K), *heaps(study, K, skew_t)]
+    K = len(priors)
+    outcomes = [*few_values(study, K), *heaps(study, K)]
     for message in [*outcomes, *too_few(study, data, K), *dominance(data, priors)]:
         warn(message)

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Clock', 'TimedStudy', 'assemble_records', 'study_for']
 
-# %% ../../nbs/data/timed_study.ipynb #0b58ef39
+# %% ../../nbs/data/timed_study.ipynb #6d8d0a03
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -20,6 +20,7 @@ from .categories import as_before
 from .covariate_gaps import complete_table
 from .formulas import Formula
 from .records import RecordTable, from_records
+from .scale_limits import as_limits
 from msnmix.data.study import (
     Study,
     build_study,
@@ -62,7 +63,7 @@ def _follow(times: Floats, values: pd.Series, varies: bool) -> Clock | None:
 
     return carried
 
-# %% ../../nbs/data/timed_study.ipynb #cd8eb6ad
+# %% ../../nbs/data/timed_study.ipynb #b44e78cf
 @dataclass(frozen=True)
 class TimedStudy(Study):
     """The data of a fit at exact times. Terms have a row for each record, but membership's."""
@@ -88,8 +89,9 @@ class TimedStudy(Study):
 
     @cached_property
     def data(self) -> Data:
+        W, side = self.terms["membership"].values[:, 0], self.table.side
         return rotate(
-            self.records, self.terms["membership"].values[:, 0], len(self.common)
+            self.records, W, len(self.common), side if side is None else side[:, 0]
         )
 
     @cached_property
@@ -118,10 +120,10 @@ class TimedStudy(Study):
     def __getstate__(self) -> dict[str, Any]:  # without what is cached
         return {name: getattr(self, name) for name in self.__dataclass_fields__}
 
-    def average_terms(
-        self, times: Floats, at: Mapping[str, Any]
-    ) -> tuple[Floats, Floats]:
-        """Z and U at these times, averaged over the subjects, with `at` set for them all."""
+    def terms_at(
+        self, times: Floats, at: Mapping[str, Any], most: int = 2000
+    ) -> tuple[Floats, Floats, Floats]:
+        """Z and U by time and kind of subject, with `at` set for all; and each kind's share."""
         table, chosen = self.table, {}
         for name, value in at.items():
             position(name, table.covariates, "The model has no covariate")
@@ -134,7 +136,9 @@ class TimedStudy(Study):
                 series, lambda row: "the chosen values", table.covariates[name].values
             )
         rest = self._seen.drop(columns=[*self.clocks, *chosen], errors="ignore")
-        rest, weight = _distinct(rest, 1 / self.data.seen[table.owner[table.measured]])
+        rest, weight = _distinct(
+            rest, 1 / self.data.seen[table.owner[table.measured]], most
+        )
         frame = rest.take(np.tile(np.arange(len(rest)), len(times))).reset_index(
             drop=True
         )
@@ -148,12 +152,18 @@ class TimedStudy(Study):
             )
         values = {role: f.encode(frame)[1] for role, f in self._of_records.items()}
         Z, U = (
-            weight @ x.reshape(len(times), len(rest), x.shape[1])
-            for x in self._design(values)
+            x.reshape(len(times), len(rest), x.shape[1]) for x in self._design(values)
         )
         if not np.isfinite(U).all() or not np.isfinite(Z).all():
             raise DataError("A term is not a finite number at some of those times.")
-        return Z, U
+        return Z, U, weight
+
+    def average_terms(
+        self, times: Floats, at: Mapping[str, Any]
+    ) -> tuple[Floats, Floats]:
+        """Z and U at these times, averaged over the subjects."""
+        Z, U, weight = self.terms_at(times, at)
+        return weight @ Z, weight @ U
 
     @cached_property
     def on_grid(self) -> tuple[Floats, Floats]:
@@ -176,11 +186,12 @@ class TimedStudy(Study):
             time,
             *cleaners_like(known, [time]),
             self.table.scaling,
+            self.table.censored,
         )
 
 
 def _distinct(
-    frame: pd.DataFrame, weight: Floats, most: int = 2000
+    frame: pd.DataFrame, weight: Floats, most: int
 ) -> tuple[pd.DataFrame, Floats]:
     """The distinct rows, and their shares of the weight."""
     if frame.columns.empty:
@@ -209,7 +220,7 @@ def assemble_records(
         table, left, formulas, terms, np.zeros(len(terms["main"].names), bool)
     )
 
-# %% ../../nbs/data/timed_study.ipynb #0d92adad
+# %% ../../nbs/data/timed_study.ipynb #722f6b0f
 _NOT_WITH_TIME = {
     "events": "An event names the first planned visit that it affects, and with time= there "
     "are none. Leave out the later records yourself, or use visit=.",
@@ -229,16 +240,18 @@ def study_for(
     formula: str,
     time: str | None = None,
     random: str | None = None,
+    censored: Any = None,
     **design: Any,
 ) -> Study:
     """The study that `fit`'s arguments describe."""
+    censored = as_limits(censored)
     if time is None:
         if random is not None:
             raise DataError(
                 "Random effects need exact times: name their column with time=. At planned "
                 "visits, covariance= does their job."
             )
-        return build_study(frame, formula, **design)
+        return build_study(frame, formula, censored=censored, **design)
     for name, reason in _NOT_WITH_TIME.items():
         if design.pop(name, None) is not None:
             raise DataError(reason)
@@ -249,7 +262,9 @@ def study_for(
     left, rights = read_formulas(
         formula, missing, random="~ 1" if random is None else random, **design
     )
-    whole = from_records(frame, left, subject, time, cleaners_for(rights, frame, time))
+    whole = from_records(
+        frame, left, subject, time, cleaners_for(rights, frame, time), censored=censored
+    )
     if not whole.measured.any():
         raise DataError(f"No row has a value of {whole.outcomes[0]!r}.")
     formulas = parse(rights, whole.covariates)

@@ -16,7 +16,7 @@ from .observations import Data
 from .pilot import rounding_variance
 from .pooled import pool_subjects
 
-# %% ../../nbs/model/default_prior.ipynb #51f0ebf9
+# %% ../../nbs/model/default_prior.ipynb #b7db55b5
 def share_sd(n: int, K: int) -> float:
     """s, the prior sd of the log odds between two clusters."""
     return min(max(0.3 * math.log(n / (5 * K)), 0.2), 1.0)
@@ -70,5 +70,5 @@ def default_prior(data: Data, K: int) -> ClusterPrior:
         beta_centre=pooled.beta,
         beta_spread=pooled.T if p else np.empty((0, 0)),
         typical_scale=pooled.T,
-        rounding=rounding_variance(data.Y),
+        rounding=rounding_variance(data.recorded.Y),
     )

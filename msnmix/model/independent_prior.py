@@ -24,7 +24,7 @@ def conditional_variances(R: Floats) -> Floats:
     # Correlations from different pairs of subjects need not fit together.
     return sd**2 / (vectors**2 @ (1 / np.maximum(values, 0.01)))
 
-# %% ../../nbs/model/independent_prior.ipynb #c5e6a9b1
+# %% ../../nbs/model/independent_prior.ipynb #c1868564
 def _xi_prior(data: Data, target: Floats) -> tuple[Floats, Floats]:
     """The mean and precision of ξ, given the (n, J) locations that it should explain."""
     n, J, s = data.U.shape
@@ -41,7 +41,7 @@ def independent_prior(data: Data, K: int) -> ClusterPrior:
     (n, p), (_, J, m), r = data.X.shape, data.Q.shape, data.W.shape[1]
     part, rough = pilot(data, K)
     within = conditional_variances(part.Y - rough.fitted)
-    within = np.maximum(within, rounding_variance(data.Y))
+    within = np.maximum(within, rounding_variance(data.recorded.Y))
     average = np.nanmean(data.Y, axis=0)
     offset = np.sum((rough.fitted - average) ** 2 / within, axis=1, where=~part.missed)
     farthest = max(offset[rough.z == k].mean() for k in np.unique(rough.z))

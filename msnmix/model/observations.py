@@ -5,7 +5,8 @@
 # %% auto #0
 __all__ = ['Data', 'OutcomeModel', 'blank_parameters', 'residuals', 'locations']
 
-# %% ../../nbs/model/observations.ipynb #b8908ef7
+# %% ../../nbs/model/observations.ipynb #16ff811b
+import copy
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, ClassVar, Protocol
@@ -14,6 +15,7 @@ import numpy as np
 
 from ..base.array_types import Bools, Floats, Ints
 from ..base.compilation import kernel
+from .censored_values import Censored, Conditional, turn_in
 from .cluster_prior import ClusterPrior
 from .parameters import Parameters
 from msnmix.model.patterns import (
@@ -25,7 +27,7 @@ from msnmix.model.patterns import (
 )
 from .skew_normal import Projection
 
-# %% ../../nbs/model/observations.ipynb #2edf8786
+# %% ../../nbs/model/observations.ipynb #2f53e107
 def _none() -> Any:
     return np.empty(0, dtype=np.int64)
 
@@ -44,6 +46,8 @@ class Data:
     stratum: Ints = field(default_factory=_none)  # (n,) if each has its own covariance
     count: Ints = field(default_factory=_none)  # (n,) records, at exact times
     Z: Floats = field(default_factory=_none)  # (n, q, q) terms of the random effects
+    censored: Censored | None = None  # the outcomes for which Y holds only a stand-in
+    before: "Data | None" = None  # at exact times, the rotated records without those
 
     @property
     def timed(self) -> bool:
@@ -101,7 +105,53 @@ class Data:
     def strata(self) -> dict[int, tuple[Ints, "Data"]]:
         """The subjects of each stratum that has any, and their data."""
         rows = {g: np.flatnonzero(self.stratum == g) for g in np.unique(self.stratum)}
-        return {int(g): (i, self.take(i)) for g, i in rows.items()}
+        plain = replace(self, censored=None)
+        return {int(g): (i, plain.take(i)) for g, i in rows.items()}
+
+    @cached_property
+    def exact(self) -> "Data":
+        """The data without the censored outcomes."""
+        if self.censored is None or self.before is not None:
+            return self.before or self
+        Y = self.Y.copy()
+        Y[self.censored.owner, self.censored.visit] = np.nan
+        return replace(self, Y=Y, censored=None)
+
+    @property
+    def recorded(self) -> "Data":
+        """The data with each censored outcome at its limit."""
+        return self if self.censored is None else self.filled(self.censored.limit)
+
+    def filled(self, values: Floats) -> "Data":
+        """The data with these values standing for the censored outcomes, if any are given."""
+        if (censored := self.censored) is None or not len(values):
+            return self
+        if self.before is None:
+            Y = self.Y.copy()
+            Y[censored.owner, censored.visit] = values
+        else:
+            Y = turn_in(self.before.Y, censored.owner, censored.turns, values)
+        new = self.with_outcomes(Y, censored._replace(value=values))
+        vars(new)["exact"] = self.exact
+        return new
+
+    def with_outcomes(self, Y: Floats, censored: Censored | None = None) -> "Data":
+        """Other outcomes at the same visits. What is cached of the design is kept."""
+        known = vars(new := copy.copy(self))
+        known |= {"Y": Y, "censored": censored}
+        known.pop("exact", None)
+        if "by_pattern" in known:
+            ordered = np.where(self.missed, 0.0, Y).T.take(
+                self.patterns.subjects, axis=1
+            )
+            known["by_pattern"] = self.by_pattern._replace(Y=ordered)
+        if "stacked" in known:
+            known["stacked"] = self.stacked._replace(Y=Y.T.copy())
+        if "strata" in known:
+            known["strata"] = {
+                g: (i, part.with_outcomes(Y[i])) for g, (i, part) in self.strata.items()
+            }
+        return new
 
     def cells(self, z: Ints, Sigma: Floats) -> tuple[Ints, Floats]:
         """Which covariance each subject of cluster `z[i]` has, and a row of them all."""
@@ -112,9 +162,15 @@ class Data:
     def take(self, rows: Ints | slice) -> "Data":
         """The data of some of the subjects."""
         arrays = {name: getattr(self, name) for name in [*"YXWUQZ", "stratum", "count"]}
-        return replace(self, **{name: a[rows] for name, a in arrays.items() if len(a)})
+        parts = {name: a[rows] for name, a in arrays.items() if len(a)}
+        if self.censored is not None:
+            parts["censored"] = self.censored.take(
+                np.arange(len(self.Y))[rows], len(self.Y)
+            )
+            parts["before"] = self.before and self.before.take(rows)
+        return replace(self, **parts)
 
-# %% ../../nbs/model/observations.ipynb #5cd5c836
+# %% ../../nbs/model/observations.ipynb #fa35c0d9
 class OutcomeModel(Protocol):
     """How a cluster's parameters give each subject a skewness and a scale."""
 
@@ -134,6 +190,11 @@ class OutcomeModel(Protocol):
 
     def project(self, data: Data, theta: Parameters, k: int) -> Projection:
         """What the attended outcomes say under cluster k."""
+
+    def given_exact(
+        self, data: Data, censored: Censored, theta: Parameters, z: Ints
+    ) -> Conditional:
+        """The distribution of the censored outcomes, given the rest and cluster `z[i]`."""
 
     def draw_prior(
         self, theta: Parameters, k: int, prior: ClusterPrior, rng: np.random.Generator

@@ -32,7 +32,7 @@ def fit_clusters(data: Data, z: Ints, K: int) -> Floats:
         fitted[:, :, j] = centre + (inverse @ (used @ y)[..., None])[..., 0] @ F.T
     return fitted
 
-# %% ../../nbs/model/pilot.ipynb #bc25c489
+# %% ../../nbs/model/pilot.ipynb #1f8ee990
 class RoughFit(NamedTuple):
     """A partition, with its least-squares fit."""
 
@@ -51,7 +51,7 @@ def rounding_variance(Y: Floats) -> Floats:
 
 def refine(data: Data, z: Ints, K: int, rounds: int) -> RoughFit:
     """Improve the partition `z` for at most `rounds` rounds."""
-    floor = rounding_variance(data.Y)
+    floor = rounding_variance(data.recorded.Y)
     for remaining in range(rounds, -1, -1):
         fitted = fit_clusters(data, z, K)
         own = fitted[z, np.arange(len(z))]

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['log_rescaled', 'rescale', 'Unstructured', 'as_data']
 
-# %% ../../nbs/model/planned_visits.ipynb #94d6023e
+# %% ../../nbs/model/planned_visits.ipynb #4bc952d7
 import math
 from typing import Any, ClassVar
 
@@ -13,12 +13,15 @@ import numpy as np
 
 from ..base.array_types import Floats, Ints
 from ..base.compilation import kernel
+from ..base.linear_algebra import add_to, cholesky, dot, submatrix
+from .censored_values import Censored, Conditional
 from .cluster_prior import ClusterPrior, draw_regression_prior, log_prior
-from .observations import Data, OutcomeModel, residuals
+from .observations import Data, OutcomeModel, locations, residuals
 from .parameters import Parameters, Regression
+from .patterns import Patterns
 from .skew_normal import Projection, project
 
-# %% ../../nbs/model/planned_visits.ipynb #3b7ecc4c
+# %% ../../nbs/model/planned_visits.ipynb #e961adee
 @kernel
 def log_rescaled(regression: Regression, prior: ClusterPrior, g: float) -> float:
     """The log prior as it would be after `rescale`, plus that map's log Jacobian."""
@@ -33,7 +36,40 @@ def rescale(theta: Parameters, k: int, g: float) -> None:
     theta.psi[k] *= math.sqrt(g)
     theta.Sigma[k] *= g
 
+# %% ../../nbs/model/planned_visits.ipynb #e89af5e6
+@kernel
+def _given_visits(
+    Y: Floats,
+    clusters: tuple[Floats, Floats, Floats, Ints],
+    patterns: Patterns,
+    censored: Censored,
+    bounds: Ints,
+) -> Conditional:
+    (location, psi, Sigma, cell), C, J = clusters, len(censored.owner), Y.shape[1]
+    out = Conditional(np.empty(C), np.empty(C), np.zeros((C, J)), np.zeros(C))
+    w, skew = np.empty(J), np.empty(J)
+    for g, seen in enumerate(patterns.seen):
+        visits = patterns.visits[g]
+        for k in range(len(Sigma)):
+            L: Floats = np.empty((0, 0))  # factored when the first member needs it
+            for i in patterns.subjects[patterns.bounds[g] : patterns.bounds[g + 1]]:
+                c = bounds[i]
+                if cell[i] != k or c == bounds[i + 1]:
+                    continue
+                if len(L) == 0:
+                    L = cholesky(submatrix(Sigma[k], visits))
+                for a, j in enumerate(visits):
+                    centre = location[i, j] + dot(w[: min(a, seen)], L[a])
+                    along = psi[i, j] - dot(skew[: min(a, seen)], L[a])
+                    if a < seen:
+                        w[a], skew[a] = (Y[i, j] - centre) / L[a, a], along / L[a, a]
+                    elif c < bounds[i + 1] and censored.visit[c] == j:
+                        out.centre[c], out.along[c] = centre, along
+                        add_to(out.F[c], 1.0, L[a, seen:])
+                        c += 1
+    return out
 
+# %% ../../nbs/model/planned_visits.ipynb #c0798156
 class Unstructured:
     """The `OutcomeModel` in which ψ and Σ are free at every planned visit."""
 
@@ -54,6 +90,15 @@ class Unstructured:
     def project(self, data: Data, theta: Parameters, k: int) -> Projection:
         R = residuals(data.Y, data, theta, np.full(len(data.Y), k))
         return project(R, theta.psi[k], theta.Sigma[k], data.patterns)
+
+    def given_exact(
+        self, data: Data, censored: Censored, theta: Parameters, z: Ints
+    ) -> Conditional:
+        cell, Sigma = data.cells(z, theta.Sigma)
+        clusters = locations(data, theta, z), theta.psi.take(z, axis=0), Sigma, cell
+        return _given_visits(
+            data.Y, clusters, data.exact.patterns, censored, censored.bounds(len(z))
+        )
 
     def draw_prior(
         self, theta: Parameters, k: int, prior: ClusterPrior, rng: np.random.Generator

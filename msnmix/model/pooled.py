@@ -41,7 +41,7 @@ def expect_missed(R: Floats, T: Floats, patterns: Patterns) -> Floats:
                 left_out[visits[a], visits[b]] += (end - start) * variance
     return left_out
 
-# %% ../../nbs/model/pooled.ipynb #7ea11268
+# %% ../../nbs/model/pooled.ipynb #da03ff27
 class Pooled(NamedTuple):
     """The regression of the whole cohort."""
 
@@ -56,7 +56,7 @@ def pool_subjects(data: Data, tolerance: float = 0.01) -> Pooled:
     (n, J, s), X, solve = data.U.shape, data.X, np.linalg.pinv(data.X)
     U = data.U - np.tensordot(X, np.tensordot(solve, data.U, 1), 1)
     fitted, T = np.nanmean(data.Y, axis=0), np.diag(np.nanvar(data.Y, axis=0))
-    floor, given_others = np.diag(rounding_variance(data.Y)), np.diag(T)
+    floor, given_others = np.diag(rounding_variance(data.recorded.Y)), np.diag(T)
     for _ in range(100):
         R = data.Y - fitted
         left_out = expect_missed(R, T, data.patterns)

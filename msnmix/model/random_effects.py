@@ -4,21 +4,31 @@
 
 # %% auto #0
 __all__ = ['Records', 'rotate', 'add_product', 'each_times', 'whiten', 'Whitened', 'project_records', 'stacked_residuals',
-           'RandomEffects', 'curves', 'draw_records']
+           'used_rows', 'RandomEffects', 'curves', 'draw_records']
 
-# %% ../../nbs/model/random_effects.ipynb #efd9cd9a
+# %% ../../nbs/model/random_effects.ipynb #5e569327
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..base.array_types import Floats, Ints
+from ..base.array_types import Bools, Floats, Ints
 from ..base.compilation import helper, kernel
-from ..base.linear_algebra import remainders, square_root
+from msnmix.base.linear_algebra import (
+    add_outer,
+    add_to,
+    cholesky,
+    dot,
+    remainders,
+    solve_lower,
+    square_root,
+    times,
+)
+from .censored_values import Censored, Conditional
 from .forward_sampling import draw_clusters, draw_weights
-from .observations import Data
+from .observations import Data, residuals
 from .parameters import Parameters
 from .patterns import Stacks
 from .pilot import rounding_variance
@@ -26,7 +36,7 @@ from .planned_visits import as_data
 from .skew_normal import Projection
 from .structured import Structured
 
-# %% ../../nbs/model/random_effects.ipynb #d109987e
+# %% ../../nbs/model/random_effects.ipynb #05ace80e
 class Records(NamedTuple):
     """A row for each time at which a subject was, or might be, measured."""
 
@@ -40,8 +50,8 @@ class Records(NamedTuple):
 
 
 @kernel
-def _triangles(rows: Floats, owner: Ints, pivots: Ints, n: int) -> Floats:
-    out = np.zeros((n, len(pivots), rows.shape[1]))
+def _turn(out: Floats, rows: Floats, owner: Ints, pivots: Ints, turns: Floats) -> None:
+    """Rotate the rows into their owners' triangles. Notes the angles, if there is room."""
     for record in range(len(rows)):
         new = rows[record].copy()
         for j, pivot in enumerate(pivots):
@@ -55,22 +65,56 @@ def _triangles(rows: Floats, owner: Ints, pivots: Ints, n: int) -> Floats:
                         cos * new[a] - sin * old[a],
                     )
                 new[pivot] = 0.0
-    return out
+                if len(turns):
+                    turns[record, j, 0], turns[record, j, 1] = cos, sin
 
 
-def rotate(records: Records, W: Floats, common: int = 0) -> Data:
-    """The data of subjects with these records, and these covariates of membership."""
-    owner, Z, U, y = records.take(~np.isnan(records.y))
+def rotate(
+    records: Records, W: Floats, common: int = 0, side: Floats | None = None
+) -> Data:
+    """The data of subjects with these records, and these covariates of membership.
+
+    `side` is that of each record, if some may be censored.
+    """
+    owner, Z, U, y = records.take(measured := ~np.isnan(records.y))
     (n, _), q, rows = W.shape, Z.shape[1], np.column_stack([Z, U, y])
     pivot = np.append(remainders(rows[:, :-1])[0], True)
     pivot[:q] = True
-    out = _triangles(rows, owner, np.flatnonzero(pivot), n)
     floor = float(rounding_variance(y[:, None])[0]) if len(y) > 1 else 0.0
-    further = {"Z": out[:, :q, :q].copy(), "count": np.bincount(owner, minlength=n)}
     model = RandomEffects(floor=floor if math.isfinite(floor) else 0.0)
-    return as_data(
-        out[..., -1], W[:, :0], W, out[..., q:-1], None, model, common=common, **further
+    out, pivots = np.zeros((n, pivot.sum(), len(pivot))), np.flatnonzero(pivot)
+
+    def so_far(owners: Ints) -> Data:
+        further = {
+            "Z": out[:, :q, :q].copy(),
+            "count": np.bincount(owners, minlength=n),
+        }
+        return as_data(
+            out[..., -1],
+            W[:, :0],
+            W,
+            out[..., q:-1],
+            None,
+            model,
+            common=common,
+            **further,
+        )
+
+    exact = slice(None) if side is None else side[measured] == 0
+    _turn(out, rows[exact], owner[exact], pivots, np.empty((0, 0, 2)))
+    before = so_far(owner[exact])
+    if side is None:
+        return before
+    c = np.flatnonzero(side[measured])
+    c, turns = (
+        c[np.argsort(owner[c], kind="stable")],
+        np.tile([1.0, 0], (len(c), len(pivots), 1)),
     )
+    _turn(out, rows[c], owner[c], pivots, turns)
+    censored = Censored(
+        owner[c], side[measured][c], y[c], y[c], 0 * c, Z[c], U[c], turns
+    )
+    return replace(so_far(owner), censored=censored, before=before)
 
 # %% ../../nbs/model/random_effects.ipynb #9978c914
 @helper
@@ -160,7 +204,39 @@ def project_records(
             log_Omega[i] += math.log(1 + kappa[i])
     return Projection(slant, distance, kappa, log_Omega), Whitened(A, w, skew)
 
-# %% ../../nbs/model/random_effects.ipynb #2cb448e0
+# %% ../../nbs/model/random_effects.ipynb #4b3fd788
+@kernel
+def _given_records(
+    R: Floats,
+    Z: Floats,
+    censored: Censored,
+    z: Ints,
+    clusters: tuple[Floats, Floats, Floats, Floats],
+) -> Conditional:
+    (xi, psi, G, sigma), (C, q) = clusters, censored.Z.shape
+    out = Conditional(np.empty(C), np.empty(C), np.empty((C, q)), np.empty(C))
+    L: Floats = np.eye(q)
+    w: Floats = np.zeros(q)
+    skew: Floats = np.zeros(q)
+    for c, i in enumerate(censored.owner):
+        k = z[i]
+        if c == 0 or censored.owner[c - 1] != i:
+            precision, w, skew = np.eye(q), np.zeros(q), np.zeros(q)
+            for a in range(q):
+                h = times(G[k].T, Z[i, a])  # σ times a row of H
+                add_outer(precision, sigma[k] ** -2, h, h)
+                add_to(w, R[i, a] / sigma[k] ** 2, h)
+                add_to(skew, dot(psi[k], Z[i, a]) / sigma[k] ** 2, h)
+            L = cholesky(precision)
+            w, skew = solve_lower(L, w), solve_lower(L, skew)
+        f = solve_lower(L, times(G[k].T, censored.Z[c]))
+        out.centre[c] = dot(xi[k], censored.U[c]) + dot(f, w)
+        out.along[c], out.sigma[c] = dot(psi[k], censored.Z[c]) - dot(f, skew), sigma[k]
+        for a in range(q):
+            out.F[c, a] = f[a]
+    return out
+
+# %% ../../nbs/model/random_effects.ipynb #6d14a83c
 @helper
 def stacked_residuals(stacks: Stacks, xi: Floats) -> Floats:
     """(J, n) rotated residuals, if everyone had these coefficients."""
@@ -175,6 +251,13 @@ def _project(
     return project_records(R, stacks.Z, stacks.seen, psi, D, sigma)[0]
 
 
+def used_rows(data: Data) -> Bools:
+    """(n, J) the rotated rows that stand for a record, if there are enough for them all."""
+    used = np.array(data.U.any(axis=2))
+    used[:, : data.Z.shape[1]] |= data.Z.any(axis=2)
+    return used | (np.cumsum(~used, axis=1) <= (data.seen - used.sum(axis=1))[:, None])
+
+
 @dataclass(frozen=True)
 class RandomEffects(Structured):
     """The `OutcomeModel` of exact times."""
@@ -186,14 +269,25 @@ class RandomEffects(Structured):
         cluster = theta.xi[k], theta.psi[k], theta.Sigma[k], theta.residual_sd[k]
         return _project(data.stacked, *cluster)
 
+    def given_exact(
+        self, data: Data, censored: Censored, theta: Parameters, z: Ints
+    ) -> Conditional:
+        exact, clusters = (
+            data.exact,
+            (theta.xi, theta.psi, square_root(theta.Sigma), theta.residual_sd),
+        )
+        return _given_records(
+            residuals(exact.Y, exact, theta, z), exact.Z, censored, z, clusters
+        )
+
     def factors(self, data: Data, theta: Parameters, z: Ints) -> tuple[Floats, Floats]:
         J, q = data.Y.shape[1], self.width(data)
         if data.seen.max() > J:
             raise ValueError("these records were compressed, and cannot be drawn")
         Z = np.pad(data.Z, [(0, 0), (0, J - q), (0, 0)])
-        used = Z.any(axis=2) | data.U.any(axis=2)
-        used |= np.cumsum(~used, axis=1) <= (data.seen - used.sum(axis=1))[:, None]
-        errors = theta.residual_sd[z, None, None] * used[..., None] * np.eye(J)
+        errors = (
+            theta.residual_sd[z, None, None] * used_rows(data)[..., None] * np.eye(J)
+        )
         return np.matvec(Z, theta.psi[z]), np.dstack(
             [Z @ square_root(theta.Sigma)[z], errors]
         )

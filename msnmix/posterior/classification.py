@@ -6,7 +6,7 @@
 __all__ = ['membership_probabilities', 'draw_labels', 'evidenced', 'entropy', 'mean_shares', 'classification',
            'reference_cluster', 'odds_ratios', 'profile', 'rearrange']
 
-# %% ../../nbs/posterior/classification.ipynb #7dba0aae
+# %% ../../nbs/posterior/classification.ipynb #114596b1
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
@@ -22,15 +22,16 @@ from ..base.errors import DataError, position
 from ..base.labels import is_labelled
 from ..base.limits import check_memory
 from ..data.study import Study
-from .criteria import each_draw
+from .criteria import affordable, each_draw
 from .diagnostics import describe
 from .record import FitLike, Record
 from .variables import spaced
 
-# %% ../../nbs/posterior/classification.ipynb #56584557
+# %% ../../nbs/posterior/classification.ipynb #e9d4dd61
 def membership_probabilities(fit: FitLike, study: Study) -> pd.DataFrame:
     """The probability of each cluster, for the subjects of the fit or for new ones."""
-    total: Any = sum(p for p, _ in each_draw(study.data, spaced(fit.theta, 1000)))
+    theta = spaced(affordable(study.data, fit.theta, 400), 1000)
+    total: Any = sum(p for p, _ in each_draw(study.data, theta))
     clusters = fit.posterior.indexes["cluster"]
     return pd.DataFrame((total / total.sum(axis=0)).T, study.table.subjects, clusters)
 

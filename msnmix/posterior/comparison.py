@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['count_parameters', 'flaw', 'assess', 'rank', 'compare', 'provisional', 'reservations']
 
-# %% ../../nbs/posterior/comparison.ipynb #8f34c3e5
+# %% ../../nbs/posterior/comparison.ipynb #0aac34d7
 import warnings
 from collections.abc import Hashable, Iterator, Mapping
 from typing import Any
@@ -16,11 +16,11 @@ from scipy import special
 
 from ..base.array_types import Floats
 from ..base.errors import ConvergenceWarning, DataError, listing
-from ..data.table import Table
 from ..model.structured import constrain
 from .cautions import duplicates
 from .classification import entropy, evidenced
 from .criteria import all_criteria, sum_error
+from .jacobians import log_jacobian, need_jacobians
 from .record import FitLike, covariance_label
 from .refits import repair
 
@@ -80,7 +80,7 @@ def assess(fit: FitLike) -> dict[str, Any]:
         "flaw": unsound,
     }
 
-# %% ../../nbs/posterior/comparison.ipynb #11d63823
+# %% ../../nbs/posterior/comparison.ipynb #dd9e175d
 def rank(rows: Mapping[Hashable, dict[str, Any]]) -> pd.DataFrame:
     """The table, from each model's `assess`. Differences are from the lowest sound model."""
     table = pd.DataFrame(list(rows.values()))
@@ -109,35 +109,33 @@ def rank(rows: Mapping[Hashable, dict[str, Any]]) -> pd.DataFrame:
     return table.assign(best=table.index.isin(order[:1]))
 
 
-def _outcomes(table: Table) -> dict[Any, list[float]]:
-    """Each subject's, in rising order, which is the same whatever the layout."""
-    found: dict[Any, list[float]] = {subject: [] for subject in table.subjects}
-    y = table.Y.ravel()
-    rows = np.argsort(y)[: np.sum(~np.isnan(y))]
-    for subject, value in zip(
-        table.subjects[table.owners(True)[rows]], y[rows].tolist(), strict=True
-    ):
-        found[subject].append(value)
-    return found
-
-
 def compare(fits: Mapping[Hashable, FitLike]) -> pd.DataFrame:
-    """The table of `select`, for named fits of the same outcomes."""
+    """The table of `select`, for named fits of the same outcomes.
+
+    The fits may transform them differently, as ``y`` and ``log(y)`` do. The criteria are then
+    all on the scale of the raw outcome, and the column ``outcome`` tells the fits apart.
+    """
     if not isinstance(fits, Mapping) or not fits:
         raise DataError(
             "compare takes a dict of fits, such as {'small': a, 'large': b}."
         )
-    outcomes = {name: _outcomes(fit.study.table) for name, fit in fits.items()}
-    (first, Y), *others = outcomes.items()
-    for name, other in others:
-        if other != Y:
-            raise DataError(f"{first!r} and {name!r} were fitted to different data.")
+    rescale = need_jacobians({name: fit.study.table for name, fit in fits.items()})
+    first, *others = fits
+    for name in others:
         if ("gamma" in fits[name].posterior) != ("gamma" in fits[first].posterior):
             raise DataError(
                 f"Only one of {first!r} and {name!r} has a missingness model. Its likelihood "
                 "covers attendance too, so the two cannot be compared."
             )
-    table = rank({name: assess(fit) for name, fit in fits.items()})
+    changes = {
+        name: -2 * log_jacobian(fit.study) for name, fit in fits.items() if rescale
+    }
+    rows = {name: assess(fit) for name, fit in fits.items()}
+    for name, change in changes.items():
+        row = rows[name] = dict(outcome=fits[name].study.left.strip(), **rows[name])
+        row |= {key: row[key] + change for key in ("waic", "loo")}
+        row |= {key: row[key] + change.sum() for key in ("bic", "icl")}
+    table = rank(rows)
     return table.set_axis(pd.Index(list(fits), tupleize_cols=False, name="model"))
 
 # %% ../../nbs/posterior/comparison.ipynb #ba3ac0f4

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['draw_at', 'describe_records', 'with_times', 'unknown_terms', 'forecast_records']
 
-# %% ../../nbs/posterior/curves.ipynb #b13279ca
+# %% ../../nbs/posterior/curves.ipynb #7deb6bc8
 from dataclasses import replace
 from typing import Any
 
@@ -15,18 +15,20 @@ from scipy import special
 
 from ..base.array_types import Bools, Floats
 from ..base.errors import DataError, listing, warn
+from ..data.scale_limits import limits_of
 from ..data.table import Covariate
 from ..data.timed_study import TimedStudy
 from ..model.observations import Data
 from ..model.parameters import Parameters
 from ..model.random_effects import Records, curves
 from .diagnostics import describe
+from .latent_values import with_latent_values
 from .prediction import as_times, evenly, latent_quantiles
 from .variables import spaced
 from ..sampler.gibbs.effects import draw_effects
 from ..sampler.state import State
 
-# %% ../../nbs/posterior/curves.ipynb #7fa7a785
+# %% ../../nbs/posterior/curves.ipynb #282da4ca
 def draw_at(
     data: Data, state: State, wanted: Records, normal: Floats, noise: Any
 ) -> Floats:
@@ -38,20 +40,28 @@ def draw_at(
 
 def _draws(data: Data, wanted: Records, theta: Parameters, curve: bool) -> Floats:
     (n, q, _), out = data.Z.shape, np.empty((len(wanted.y), len(theta.nu)))
+    rng = np.random.default_rng(0)
     for s, u in enumerate(evenly(len(theta.nu), 4 + 2 * q)):
+        filled = with_latent_values(data, theta.at(s), rng, alike=True)
         state, normal = (
-            latent_quantiles(data, theta.at(s), *u[:3]),
+            latent_quantiles(filled, theta.at(s), *u[:3]),
             special.ndtri(u[3:]),
         )
         effects = np.broadcast_to(normal[1:].reshape(2, 1, q), (2, n, q))
-        out[:, s] = draw_at(data, state, wanted, effects, 0.0 if curve else normal[0])
+        out[:, s] = draw_at(filled, state, wanted, effects, 0.0 if curve else normal[0])
     return out
 
 
 def describe_records(
-    study: TimedStudy, rows: Bools, theta: Parameters, level: float, curve: bool
+    study: TimedStudy,
+    rows: Bools,
+    theta: Parameters,
+    level: float,
+    curve: bool,
+    fitted: TimedStudy | None = None,
 ) -> pd.DataFrame:
-    """The outcome, or the `curve` without its error, at these rows, over a row of draws."""
+    """The outcome, or the latent `curve` without its error, at these rows, over some draws."""
+    low, high = limits_of(study.table, (fitted or study).table)
     place = np.flatnonzero(rows)[np.argsort(study.table.owner[rows], kind="stable")]
     parts = []
     for block in np.array_split(place, 1 + len(place) * len(theta.nu) // 2**24):
@@ -62,10 +72,11 @@ def describe_records(
             draws = _draws(
                 study.data.take(subjects), wanted._replace(owner=owner), theta, curve
             )
+        draws = draws if curve else draws.clip(low[block], high[block])
         parts.append(pd.DataFrame(describe(draws, level), block))
     return pd.concat(parts)
 
-# %% ../../nbs/posterior/curves.ipynb #4d3775b8
+# %% ../../nbs/posterior/curves.ipynb #608518d2
 def with_times(new: TimedStudy, fitted: TimedStudy, times: Any) -> TimedStudy:
     """The `new` subjects, with a row for each at each of these times."""
     table, times = new.table, as_times(times, "times")
@@ -84,9 +95,19 @@ def with_times(new: TimedStudy, fitted: TimedStudy, times: Any) -> TimedStudy:
             if name not in fitted.formulas["membership"].columns:
                 both = pd.concat([values, more.astype(values.dtype)], ignore_index=True)
                 covariates[name] = Covariate(both.rename(name), "both")
-    Y = np.append(table.Y, np.full(len(owner), np.nan))[:, None]
+    blank = np.full((len(owner), 1), np.nan)
+    Y, marks = (
+        np.vstack([table.Y, blank]),
+        {k: np.vstack([x, blank]) for k, x in table.marks.items()},
+    )
     return new.like(
-        replace(table, Y=Y, owner=np.append(table.owner, owner), covariates=covariates)
+        replace(
+            table,
+            Y=Y,
+            marks=marks,
+            owner=np.append(table.owner, owner),
+            covariates=covariates,
+        )
     )
 
 
@@ -116,5 +137,7 @@ def forecast_records(
             f"A time-varying covariate is absent in a row of subject {who}. "
             "That forecast is NaN."
         )
-    found = describe_records(new, ~table.measured, spaced(theta, 2000), level, curve)
+    found = describe_records(
+        new, ~table.measured, spaced(theta, 2000), level, curve, fitted
+    )
     return pd.DataFrame(table.keys()).join(found, how="right").reset_index(drop=True)

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['latent_quantiles', 'evenly', 'forecast_draws', 'forecast', 'course', 'as_times', 'tabulate']
 
-# %% ../../nbs/posterior/prediction.ipynb #68456f74
+# %% ../../nbs/posterior/prediction.ipynb #0d264551
 from collections.abc import Mapping
 from typing import Any
 
@@ -15,22 +15,25 @@ from scipy import special
 
 from ..base.arguments import shaped
 from ..base.array_types import Floats
-from ..base.errors import DataError, listing, warn
+from ..base.errors import DataError, listing, position, warn
 from ..base.limits import check_memory
 from ..data.new_subjects import with_values
+from ..data.scale_limits import limits_of
 from ..data.study import Study
 from ..data.timed_study import TimedStudy
 from ..model.likelihood import log_joint, normalise
 from ..model.observations import Data
 from ..model.parameters import Parameters
 from .diagnostics import describe
+from .latent_values import with_latent_values
+from .observed_scale import observed_at_times, observed_at_visits
 from .record import FitLike
 from .variables import mean_curves, spaced, trajectories
 from ..sampler.gibbs.allocation import assign
 from ..sampler.gibbs.imputation import fill_from
 from ..sampler.state import State, new_state
 
-# %% ../../nbs/posterior/prediction.ipynb #fd3ab0f5
+# %% ../../nbs/posterior/prediction.ipynb #e27893ba
 def latent_quantiles(
     data: Data, theta: Parameters, z: float, u: float, w: float
 ) -> State:
@@ -59,21 +62,30 @@ def evenly(count: int, width: int) -> Floats:
 
 def forecast_draws(data: Data, theta: Parameters) -> Floats:
     """(missed visits, draws) outcomes, one for each of a row of draws of θ."""
-    count, (n, J) = len(theta.nu), data.Y.shape
+    count, (n, J), rng = len(theta.nu), data.Y.shape, np.random.default_rng(0)
     out = np.empty((data.missed.sum(), count))
     for s, u in enumerate(evenly(count, 3 + J)):
-        state = latent_quantiles(data, theta.at(s), *u[:3])
+        filled = with_latent_values(data, theta.at(s), rng, alike=True)
+        state = latent_quantiles(filled, theta.at(s), *u[:3])
         fill_from(data, state, np.tile(special.ndtri(u[3:]), (n, 1)))
         out[:, s] = state.Y[data.missed]
     return out
 
-# %% ../../nbs/posterior/prediction.ipynb #94ef5069
-def forecast(study: Study, theta: Parameters, level: float) -> pd.DataFrame:
+# %% ../../nbs/posterior/prediction.ipynb #1592f7a4
+def forecast(
+    study: Study, theta: Parameters, level: float, fitted: Study | None = None
+) -> pd.DataFrame:
     """A row for each unseen visit of each subject."""
     table, data, theta = study.table, study.data, spaced(theta, 4000)
     block = max(2**24 // (len(theta.nu) * len(table.visits)), 1)
-    parts = (data.take(slice(i, i + block)) for i in range(0, len(data.Y), block))
-    tables = [pd.DataFrame(describe(forecast_draws(p, theta), level)) for p in parts]
+    limits, tables = limits_of(table, (fitted or study).table), []
+    for rows in (slice(i, i + block) for i in range(0, len(data.Y), block)):
+        low, high = (x[rows][data.missed[rows], None] for x in limits)
+        tables.append(
+            pd.DataFrame(
+                describe(forecast_draws(data.take(rows), theta).clip(low, high), level)
+            )
+        )
     found = pd.concat(tables, ignore_index=True)
     subject, visit = np.nonzero(data.missed)
     if (unknown := np.isnan(study.U[subject, visit]).any(axis=1)).any():
@@ -86,9 +98,9 @@ def forecast(study: Study, theta: Parameters, level: float) -> pd.DataFrame:
     keys = {x.name: x for x in (table.subjects[subject], table.visits[visit])}
     return pd.concat([pd.DataFrame(keys), found], axis=1)
 
-# %% ../../nbs/posterior/prediction.ipynb #f2bda71c
+# %% ../../nbs/posterior/prediction.ipynb #67d1d381
 def course(
-    fit: FitLike, at: Mapping[str, Any] | None
+    fit: FitLike, at: Mapping[str, Any] | None, scale: str = "latent"
 ) -> tuple[Floats, dict[str, pd.Index]]:
     """(K, visits or times, draws) mean outcomes with some covariates set, and their labels."""
     study, at, axes = (
@@ -96,18 +108,24 @@ def course(
         dict(at or {}),
         {"cluster": fit.posterior.indexes["cluster"]},
     )
+    observed = (
+        position(scale, ["latent", "observed"], "There is no scale")
+        and study.table.censored is not None
+    )
     if isinstance(study, TimedStudy):
         name = study.table.visits.name
         times = as_times(at.pop(name, study.table.visits), f"{name!r} in at=")
         check_memory(3 * fit.theta.nu.size * len(times), "Ask for fewer times.")
-        means, axes["time"] = (
-            mean_curves(fit.theta, *study.average_terms(times, at)),
-            pd.Index(times),
+        axes["time"] = pd.Index(times)
+        means = (
+            observed_at_times(study, fit.theta, times, at)
+            if observed
+            else mean_curves(fit.theta, *study.average_terms(times, at))
         )
     else:
-        means, axes["visit"] = (
-            trajectories(with_values(study, at), fit.theta),
-            fit.posterior.indexes["visit"],
+        axes["visit"] = fit.posterior.indexes["visit"]
+        means = (observed_at_visits if observed else trajectories)(
+            with_values(study, at), fit.theta
         )
     return np.moveaxis(means.reshape(-1, *means.shape[2:]), 0, -1), axes
 

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['labelled', 'replicate', 'from_prior', 'by_visit', 'attended_replicates', 'predictive_check']
 
-# %% ../../nbs/posterior/predictive_checks.ipynb #e31f162d
+# %% ../../nbs/posterior/predictive_checks.ipynb #c2a6d8ff
 from typing import Any
 
 import numpy as np
@@ -16,6 +16,7 @@ from ..base.array_types import Floats
 from ..base.limits import check_memory
 from ..data.coordinates import Coordinates
 from ..data.records import RecordTable
+from ..data.scale_limits import limits_of
 from ..data.study import Study
 from ..data.table import Table
 from ..data.timed_study import TimedStudy
@@ -27,7 +28,7 @@ from ..model.random_effects import draw_records
 from .record import FitLike
 from .variables import spaced, to_dataset
 
-# %% ../../nbs/posterior/predictive_checks.ipynb #e45dfda6
+# %% ../../nbs/posterior/predictive_checks.ipynb #82e8aef7
 def labelled(
     table: Table, values: dict[str, Any], lead: tuple[str, ...] = ()
 ) -> xr.Dataset:
@@ -57,12 +58,12 @@ def _replicates(
             [draw_records(study.records, study.data.W, one, rng)[0] for one in each]
         )[..., None]
         return {
-            "outcome": Y,
+            "outcome": Y.clip(*limits_of(study.table)),
             "missed": np.tile(np.isnan(study.table.Y), (len(Y), 1, 1)),
         }
     studies = [draw_data(study.data, one, rng) for one in each]
     return {
-        "outcome": np.array([x.Y for x in studies]),
+        "outcome": np.array([x.Y for x in studies]).clip(*limits_of(study.table)),
         "missed": np.array([x.missed for x in studies]),
     }
 
@@ -88,7 +89,7 @@ def from_prior(
     replicates = replicate(study, theta, rng)
     return to_dataset(study, theta.at(None)).merge(replicates, join="exact")
 
-# %% ../../nbs/posterior/predictive_checks.ipynb #a9875db1
+# %% ../../nbs/posterior/predictive_checks.ipynb #683aedbc
 def _statistics(Y: Floats) -> dict[str, Floats]:
     """Over subjects, the last axis but one, leaving out NaN."""
     values = np.ma.masked_invalid(Y)
@@ -123,11 +124,16 @@ def predictive_check(
     """Observed statistics beside those of replicated studies."""
     Y, visits = by_visit(fit.study.table, fit.study.table.Y)
     seen = ~np.isnan(Y).all(axis=0)
-    observed, parts = _statistics(Y[:, seen]), {}
+    drawn, table = attended_replicates(fit, draws, rng)[..., seen], fit.study.table
+    observed, replicated, parts = _statistics(Y[:, seen]), _statistics(drawn), {}
+    if table.censored is not None:
+        low, high = (by_visit(table, x)[0][:, seen] for x in limits_of(table))
+        for found, x in [(observed, Y[:, seen]), (replicated, drawn)]:
+            found["at a limit"] = _statistics(0 * x + ((x <= low) | (x >= high)))[
+                "mean"
+            ]
     visits = visits[seen].rename("time" if fit.study.data.timed else "visit")
-    for name, values in _statistics(
-        attended_replicates(fit, draws, rng)[..., seen]
-    ).items():
+    for name, values in replicated.items():
         lower, middle, upper = np.nanquantile(values, [0.025, 0.5, 0.975], axis=0)
         columns = {"observed": observed[name], "replicated": middle}
         columns |= {"lower": lower, "upper": upper}

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['FORMAT_VERSION', 'plain', 'save', 'load']
 
-# %% ../../nbs/posterior/storage.ipynb #747f959d
+# %% ../../nbs/posterior/storage.ipynb #fdf1ba47
 import hashlib
 import json
 import os
@@ -23,6 +23,7 @@ from ..base.disk import atomically
 from ..base.errors import DataError
 from ..data.events import Events
 from ..data.records import RecordTable
+from ..data.scale_limits import as_limits
 from ..data.study import Study, parse, restore_study
 from ..data.table import Covariate, Table
 from ..data.timed_study import assemble_records
@@ -31,7 +32,7 @@ from ..data.user_prior import Prior, given
 from .record import FitLike, Record
 from .variables import dimensions, labels_of
 
-# %% ../../nbs/posterior/storage.ipynb #704cd3c4
+# %% ../../nbs/posterior/storage.ipynb #4b912568
 FORMAT_VERSION = 3
 
 
@@ -97,6 +98,11 @@ def save(
         )
     else:
         stored["outcome"] = ("subject", "visit"), study.whole.table.Y
+    for name, values in table.marks.items():
+        stored[f"outcome_{name}"] = (
+            stored["outcome"].dims,
+            values.reshape(stored["outcome"].shape),
+        )
     covariates = []
     for c, (name, (values, level)) in enumerate(table.covariates.items()):
         levels = values.cat.categories if values.dtype == "category" else None
@@ -113,6 +119,7 @@ def save(
         "events": study.events and study.events._asdict(),
         "left": study.left,
         "scaling": table.scaling,
+        "censored": table.censored,
         "formulas": {role: formula.text for role, formula in study.formulas.items()},
         "varying": study.varying,
         "labels": {name: posterior[name].to_numpy() for name in posterior.coords},
@@ -124,7 +131,7 @@ def save(
     with atomically(path) as temporary:
         stored.to_netcdf(temporary, engine="scipy", format="NETCDF3_64BIT")
 
-# %% ../../nbs/posterior/storage.ipynb #c3930ebd
+# %% ../../nbs/posterior/storage.ipynb #de51d04d
 _POOLED = (
     "Estimates use the first;",
     "Estimates pool all chains, whose numbers do not weigh the modes;",
@@ -143,32 +150,22 @@ def _study(stored: xr.Dataset, about: dict[str, Any]) -> Study:
     Y = stored["outcome"].to_numpy()
     outcomes, varying = tuple(about["outcomes"]), np.array(about["varying"], bool)
     others = {x["name"]: _restore_other(x) for x in about.get("others", [])}
+    marks = {
+        str(name).removeprefix("outcome_"): x.to_numpy().reshape(len(Y), -1)
+        for name, x in stored.items()
+        if str(name).startswith("outcome_")
+    }
+    further = {"others": others, "scaling": about.get("scaling", {}), "marks": marks}
+    further["censored"] = as_limits(about.get("censored"))
     if "owner" in stored:
         owner = stored["owner"].to_numpy().astype(np.int64)
         records = RecordTable(
-            subjects,
-            visits,
-            outcomes,
-            False,
-            Y[:, None],
-            covariates,
-            owner,
-            others=others,
-            scaling=about.get("scaling", {}),
+            subjects, visits, outcomes, False, Y[:, None], covariates, owner, **further
         )
         return assemble_records(
             records, about["left"], parse(about["formulas"], covariates)
         )
-    table = Table(
-        subjects,
-        visits,
-        outcomes,
-        about["wide"],
-        Y,
-        covariates,
-        others=others,
-        scaling=about.get("scaling", {}),
-    )
+    table = Table(subjects, visits, outcomes, about["wide"], Y, covariates, **further)
     study = restore_study(table, about["left"], about["formulas"], varying)
     study = replace(study, dropped=tuple(about["record"].get("dropped", ())))
     if not about.get("events"):

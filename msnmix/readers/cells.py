@@ -69,7 +69,16 @@ def easily_misread(cells: str, mark: str, identifier: bool) -> bool:
         return not _all(r"0|[1-9]\d{0,14}", cells)
     return bool(_some(f"{_CODE}|true|false", cells))
 
-# %% ../../nbs/readers/cells.ipynb #639ee5b4
+# %% ../../nbs/readers/cells.ipynb #ec3b66dc
+def _limits_among(text: pd.Series, number: str) -> bool:
+    """Whether the cells are numbers, but for some such as <0,1. They will stay text."""
+    either = f"(?:[<>≤≥]=? ?)?(?:{number})"
+    if not _all(either, in_lines(text.iloc[:1000].dropna())):
+        return False
+    cells = in_lines(text.dropna().unique())
+    return _all(either, cells) and bool(_some("[<>≤≥].*", cells))
+
+
 def from_text(
     text: pd.Series, mark: str, identifier: bool, missing: Collection[str] = MISSING
 ) -> pd.Series:
@@ -79,6 +88,8 @@ def from_text(
     pattern = (
         r"0|[1-9]\d*" if identifier else _number(mark) + f"|{_GROUPED}" * (mark == ",")
     )
+    if mark == "," and not identifier and _limits_among(text, pattern):
+        return text.str.translate(str.maketrans(",", ".", "."))
     if not _all(pattern, in_lines(text.iloc[:1000].dropna())):
         return text
     distinct = text.dropna().unique().tolist()

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['plot_traces', 'plot_residuals', 'plot_predictive', 'plot_criteria']
 
-# %% ../../nbs/report/model_figures.ipynb #bf22fb01
+# %% ../../nbs/report/model_figures.ipynb #ec1dc419
 from collections.abc import Sequence
 from typing import Any
 
@@ -21,6 +21,7 @@ from ..model.parameters import Parameters
 from ..model.planned_visits import as_data
 from ..model.skew_t import mean_t
 from ..posterior.diagnostics import ess_bulk, flatten
+from ..posterior.latent_values import latent_outcomes
 from ..posterior.predictive_checks import attended_replicates, by_visit
 from ..posterior.record import FitLike
 from ..posterior.variables import spaced
@@ -66,7 +67,7 @@ def plot_traces(
     ax[-1].set_xlabel("draw (a colour for each chain)")
     return list(ax)
 
-# %% ../../nbs/report/model_figures.ipynb #15d46aab
+# %% ../../nbs/report/model_figures.ipynb #1be9b77a
 def _residual_density(fit: FitLike, k: int, j: int, grid: Floats) -> Floats:
     theta, line = spaced(fit.theta, 100), as_data(grid[:, None])
     one, total = blank_parameters(line, K=1), np.zeros(len(grid))
@@ -101,8 +102,9 @@ def plot_residuals(fit: FitLike, visit: Any = None, *, ax: Axes | None = None) -
     seen, p = ~data.missed[:, j], fit.probabilities.to_numpy()
     centre = Parameters(*(array.mean(axis=(0, 1)) for array in fit.theta))
     skew = (mean_t(fit.theta.nu) * fit.theta.psi[..., j]).mean(axis=(0, 1))
+    Y = latent_outcomes(fit.study, fit.theta.at((0, -1)), np.random.default_rng(0))
     for k, name in enumerate(fit.posterior["cluster"].to_numpy()):
-        r = residuals(data.Y, data, centre, np.full(len(p), k))[seen, j] - skew[k]
+        r = residuals(Y, data, centre, np.full(len(p), k))[seen, j] - skew[k]
         members = r[p[seen, k] > 0.2]
         weight = p[seen, k] / max(p[seen, k].sum(), 1e-300)
         if len(members) > 1 and np.ptp(members) > 0:
@@ -113,7 +115,8 @@ def plot_residuals(fit: FitLike, visit: Any = None, *, ax: Axes | None = None) -
             grid = np.linspace(2 * edges[0] - edges[1], 2 * edges[-1] - edges[-2], 200)
             f, label = _residual_density(fit, k, j, grid), f"Cluster {plain(name)}"
             ax.plot(grid, f, markevery=20, label=label, **look(k))
-    ax.set(xlabel="outcome less the cluster's mean", ylabel="density")
+    drawn = ", with censored values drawn" * (data.censored is not None)
+    ax.set(xlabel=f"outcome less the cluster's mean{drawn}", ylabel="density")
     ax.set_title(f"Residuals and fitted densities at visit {plain(visits[j])}")
     legend(ax)
     return ax

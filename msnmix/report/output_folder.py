@@ -5,11 +5,11 @@
 # %% auto #0
 __all__ = ['FIT_FILES', 'write_csv', 'check_destination', 'resumes', 'write_fit', 'keeping']
 
-# %% ../../nbs/report/output_folder.ipynb #a2bc81c1
+# %% ../../nbs/report/output_folder.ipynb #d367c78b
 import os
 import tempfile
 import uuid
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -50,10 +50,20 @@ def check_destination(
         )
     check_room(folder, size)
 
-# %% ../../nbs/report/output_folder.ipynb #d1a1d660
-_FIGURES = "trajectories missingness membership residuals predictive traces criteria"
+# %% ../../nbs/report/output_folder.ipynb #c5647a01
+_FIGURES = (
+    "trajectories observed missingness membership residuals predictive traces criteria"
+)
 _PICTURES = [f"{name}.png" for name in _FIGURES.split()]
-FIT_FILES = ("summary.csv", "clusters.csv", "report.html", "fit.nc", *_PICTURES)
+FIT_FILES = (
+    "summary.csv",
+    "clusters.csv",
+    "report.html",
+    "fit.nc",
+    *_PICTURES,
+    "distal.csv",
+    "distal.png",
+)
 
 
 def _mark(checkpoint: str | os.PathLike[str]) -> bytes:
@@ -68,11 +78,19 @@ def resumes(folder: Path, checkpoint: str | None) -> bool:
     return False
 
 
+def _with_test(table: pd.DataFrame) -> pd.DataFrame:
+    """A table of `Fit.distal`, with its outcome and its joint test in every row."""
+    about, rows = table.attrs, pd.DataFrame(table).reset_index()
+    rows.insert(0, "outcome", about["event"] or about["outcome"])
+    return rows.assign(**{f"joint_{name}": x for name, x in about["joint"].items()})
+
+
 def write_fit(
     fit: FitLike,
     folder: Path,
     checkpoint: str | None = None,
     models: pd.DataFrame | None = None,
+    distal: Sequence[pd.DataFrame] = (),
 ) -> None:
     """Write those of `FIT_FILES` that apply into `folder`, and remove the others."""
     folder.mkdir(parents=True, exist_ok=True)
@@ -88,12 +106,18 @@ def write_fit(
         [fit.labels, fit.probabilities.add_prefix("probability_")], axis=1
     )
     write_csv(members.reset_index(allow_duplicates=True), folder / "clusters.csv")
+    from msnmix.report.distal_figure import plot_distal
+    from msnmix.report.markup import render
     from msnmix.report.page import figures, write_report  # matplotlib is slow to import
 
-    for name, png in (pictures := figures(fit)).items():
+    pictures = figures(fit)
+    if distal:
+        write_csv(pd.concat(map(_with_test, distal)), folder / "distal.csv")
+        pictures["distal"] = render(plot_distal, distal[0])
+    for name, png in pictures.items():
         with atomically(folder / f"{name}.png") as temporary:
             temporary.write_bytes(png)
-    write_report(fit, folder / "report.html", pictures, summary)
+    write_report(fit, folder / "report.html", pictures, summary, distal)
 
 # %% ../../nbs/report/output_folder.ipynb #785beafc
 def _rescue(fit: FitLike, folder: Path) -> str:

@@ -5,9 +5,10 @@
 # %% auto #0
 __all__ = ['figures', 'write_report']
 
-# %% ../../nbs/report/page.ipynb #6c472ccf
+# %% ../../nbs/report/page.ipynb #3927c851
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -18,8 +19,10 @@ from ..posterior import classification
 from ..posterior.comparison import provisional, reservations
 from ..posterior.record import FitLike
 from . import data_figures, model_figures
+from .distal_figure import check_distal, distal_section
 from .markup import html_table, image, render, tag, write_page
 from msnmix.report.printed import (
+    censoring_words,
     cluster_table,
     coefficient_heading,
     coefficient_table,
@@ -31,7 +34,7 @@ from msnmix.report.printed import (
 from .trajectory_figure import plot_trajectories
 from ..sampler.starts import race_rounds
 
-# %% ../../nbs/report/page.ipynb #3b51be96
+# %% ../../nbs/report/page.ipynb #e7d8b11c
 def figures(fit: FitLike) -> dict[str, bytes]:
     """Every figure that applies to a fit, by name."""
     draws: dict[str, Any] = {
@@ -40,6 +43,8 @@ def figures(fit: FitLike) -> dict[str, bytes]:
         "residuals": model_figures.plot_residuals,
         "predictive": model_figures.plot_predictive,
     }
+    if fit.study.table.censored is not None:
+        draws["observed"] = partial(plot_trajectories, scale="observed")
     if fit.posterior.sizes["cluster"] > 1 and fit.study.formulas["membership"].columns:
         draws["membership"] = data_figures.plot_membership
     made = {name: render(draw, fit) for name, draw in draws.items()}
@@ -49,7 +54,7 @@ def figures(fit: FitLike) -> dict[str, bytes]:
         made["criteria"] = render(model_figures.plot_criteria, compared)
     return made
 
-# %% ../../nbs/report/page.ipynb #b8301a7b
+# %% ../../nbs/report/page.ipynb #f6a5dfda
 def _conclusions(fit: FitLike) -> Iterator[str]:
     table, settings = fit.study.table, fit.record.settings
     course, K = cluster_table(fit), fit.posterior.sizes["cluster"]
@@ -58,6 +63,8 @@ def _conclusions(fit: FitLike) -> Iterator[str]:
     yield f"{len(table.subjects)} subjects were described by {clusters}. The chains {verdict}."
     if words := unmeasured_words(fit):
         yield f"{words}."
+    if words := censoring_words(fit.study):
+        yield f"Censored: {words}."
     for name, share, size, *means in course.itertuples(index=False):
         ends = [
             f"{means[j]} at {table.visits.name} {course.columns[3:][j]}"
@@ -66,7 +73,7 @@ def _conclusions(fit: FitLike) -> Iterator[str]:
         span = " and ".join(dict.fromkeys(ends))
         yield (
             f"Cluster {name} has a share of {share}, and is the likeliest for {size} "
-            f"subjects. Its mean is {span}."
+            f"subjects. Its {'latent ' * bool(table.censored)}mean is {span}."
         )
     if K > 1:
         entropy = classification.entropy(classification.evidenced(fit).to_numpy())
@@ -82,7 +89,7 @@ def _conclusions(fit: FitLike) -> Iterator[str]:
                     f"{row.lower:.3g} to {row.upper:.3g})."
                 )
 
-# %% ../../nbs/report/page.ipynb #e6a3773c
+# %% ../../nbs/report/page.ipynb #2afa443d
 def _about_time(study: Study) -> dict[str, str]:
     data, visits, mechanism = study.data, study.table.visits, "missing at random"
     if data.timed:
@@ -118,6 +125,7 @@ def _checklist(fit: FitLike) -> pd.DataFrame:
         **_about_time(study),
         "Subjects left out": ", ".join(map(str, record.dropped)) or "none",
         **({"Intercurrent events": event_words(study)} if study.events else {}),
+        **({"Censored": censoring_words(study)} if study.table.censored else {}),
         "Distribution": settings["family"],
         "Covariance": covariance_words(fit),
         "Terms common to the clusters": ", ".join(study.common) or "none",
@@ -134,9 +142,12 @@ def _checklist(fit: FitLike) -> pd.DataFrame:
     }
     return pd.DataFrame(list(items.items()))
 
-# %% ../../nbs/report/page.ipynb #902bf1c5
+# %% ../../nbs/report/page.ipynb #bc662795
 def _body(
-    fit: FitLike, pictures: dict[str, bytes], summary: pd.DataFrame
+    fit: FitLike,
+    pictures: dict[str, bytes],
+    summary: pd.DataFrame,
+    distal: Sequence[pd.DataFrame],
 ) -> Iterator[str]:
     images = {name: image(png, f"Figure: {name}") for name, png in pictures.items()}
     yield tag("h2", "Conclusions")
@@ -150,8 +161,14 @@ def _body(
     yield tag("h2", "Trajectories") + images["trajectories"]
     timed = fit.study.data.timed
     when = f"by {fit.study.table.visits.name}" if timed else "at each visit"
-    yield tag("p", f"Mean outcome {when}, at the study's average covariates:")
+    latent = "latent " * ("observed" in images)
+    yield tag("p", f"Mean {latent}outcome {when}, at the study's average covariates:")
     yield html_table(cluster_table(fit))
+    if latent:
+        yield tag(
+            "p", "What the instrument would report, averaged over the study's subjects:"
+        )
+        yield images["observed"] + html_table(cluster_table(fit, "observed"))
     if len(coefficients := coefficient_table(fit)):
         yield tag("p", coefficient_heading(fit)) + html_table(coefficients)
     if len(fit.mode_weights) > 1:
@@ -171,6 +188,8 @@ def _body(
         if "membership" in images:
             odds = classification.odds_ratios(fit.posterior, 0.95)
             yield html_table(odds.reset_index()) + images["membership"]
+    for later in distal:
+        yield from distal_section(later)
     yield tag("h2", f"Covariates and {'follow-up' if timed else 'missed visits'}")
     profile = classification.profile(fit).add_prefix("cluster ")
     yield html_table(profile.reset_index(names="mean of"))
@@ -194,13 +213,19 @@ def write_report(
     path: str | os.PathLike[str],
     pictures: dict[str, bytes] | None = None,
     summary: pd.DataFrame | None = None,
+    distal: Sequence[Any] = (),
 ) -> None:
     """Write the page, reusing the figures and the summary if they are at hand."""
+    for later in distal:
+        check_distal(later)
     title = f"Trajectories of {', '.join(fit.study.table.outcomes)}"
 
     def body() -> Iterator[str]:
         yield from _body(
-            fit, pictures or figures(fit), fit.summary() if summary is None else summary
+            fit,
+            pictures or figures(fit),
+            fit.summary() if summary is None else summary,
+            distal,
         )
 
     write_page(path, title, body())

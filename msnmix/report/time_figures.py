@@ -5,13 +5,14 @@
 # %% auto #0
 __all__ = ['draw_follow_up', 'draw_curve_residuals']
 
-# %% ../../nbs/report/time_figures.ipynb #f07dcf6d
+# %% ../../nbs/report/time_figures.ipynb #98080ea9
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
 from ..data.timed_study import TimedStudy
 from ..posterior.curves import describe_records
+from ..posterior.latent_values import latent_outcomes
 from ..posterior.record import FitLike
 from ..posterior.variables import spaced
 from .style import legend, look, plain
@@ -44,7 +45,7 @@ def draw_follow_up(fit: FitLike, study: TimedStudy, ax: Axes) -> Axes:
     legend(ax)
     return ax
 
-# %% ../../nbs/report/time_figures.ipynb #ff0220c8
+# %% ../../nbs/report/time_figures.ipynb #bd8f61b0
 def draw_curve_residuals(fit: FitLike, study: TimedStudy, ax: Axes) -> Axes:
     """Up to about 3,000 residuals against time, with each cluster's running mean."""
     table, likeliest = study.table, fit.probabilities.to_numpy().argmax(axis=1)
@@ -55,8 +56,9 @@ def draw_curve_residuals(fit: FitLike, study: TimedStudy, ax: Axes) -> Axes:
     own = describe_records(study, rows, spaced(fit.theta, 200), 0.95, curve=True)[
         "mean"
     ]
+    Y = latent_outcomes(study, fit.theta.at((0, -1)), np.random.default_rng(0))
     points = pd.DataFrame(
-        {"time": table.times[own.index], "residual": table.Y[own.index, 0] - own}
+        {"time": table.times[own.index], "residual": Y[own.index, 0] - own}
     )
     for k, members in points.sort_values("time").groupby(
         pd.Series(likeliest[table.owner])
@@ -75,6 +77,9 @@ def draw_curve_residuals(fit: FitLike, study: TimedStudy, ax: Axes) -> Axes:
     ax.set(
         xlabel=plain(table.visits.name), ylabel="outcome less the subject's own curve"
     )
-    ax.set_title("Residuals, and their running means")
+    ax.set_title(
+        "Residuals, and their running means"
+        + " (censored values drawn)" * (table.side is not None)
+    )
     legend(ax)
     return ax

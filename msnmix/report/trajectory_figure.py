@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['plot_trajectories']
 
-# %% ../../nbs/report/trajectory_figure.ipynb #424b6a68
+# %% ../../nbs/report/trajectory_figure.ipynb #62f26249
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
@@ -14,6 +14,8 @@ from ..base.arguments import check_level
 from ..base.array_types import Floats, Ints
 from ..data.records import RecordTable
 from ..data.table import Table
+from ..posterior.observed_scale import typical_limits
+from ..posterior.prediction import course
 from ..posterior.record import FitLike
 from .fonts import legible
 from msnmix.report.style import (
@@ -25,7 +27,7 @@ from msnmix.report.style import (
     visit_axis,
 )
 
-# %% ../../nbs/report/trajectory_figure.ipynb #4ad615ac
+# %% ../../nbs/report/trajectory_figure.ipynb #f1016a56
 def _lines(table: Table, x: Floats, rows: Ints) -> list[Floats]:
     """The points of each of these subjects, in order of time."""
     if not isinstance(table, RecordTable):
@@ -48,11 +50,17 @@ def _draw_subjects(ax: Axes, lines: list[Floats], colours: list[str]) -> None:
 
 @legible
 def plot_trajectories(
-    fit: FitLike, *, level: float = 0.95, subjects: int = 1000, ax: Axes | None = None
+    fit: FitLike,
+    *,
+    level: float = 0.95,
+    subjects: int = 1000,
+    scale: str = "latent",
+    ax: Axes | None = None,
 ) -> Axes:
     """Each cluster's mean trajectory with a credible band, over the subjects' lines.
 
-    At most `subjects` lines are drawn, evenly spaced through the data.
+    At most `subjects` lines are drawn, evenly spaced through the data. Under ``censored=``
+    the limits are dotted, and `scale` is as for `Fit.trajectories`.
     """
     ax, table = axes_or_new(ax), fit.study.table
     timed, n = fit.study.data.timed, len(table.subjects)
@@ -61,8 +69,11 @@ def plot_trajectories(
     likeliest = fit.probabilities.to_numpy().argmax(axis=1)[rows]
     _draw_subjects(ax, _lines(table, x, rows), [look(k)["color"] for k in likeliest])
     tails = [(1 - check_level(level)) / 2, (1 + level) / 2]
+    for limit in (y for y in typical_limits(fit.study) if np.isfinite(y).all()):
+        ax.plot(x, np.broadcast_to(limit, len(x)), ":", color="0.2", linewidth=1.2)
+    means = course(fit, None, scale)[0]
     for k, name in enumerate(fit.posterior["cluster"].to_numpy()):
-        draws = fit.posterior["trajectory"][:, :, k].to_numpy().reshape(-1, len(x))
+        draws = means[k].T
         share = float(fit.posterior["share"][:, :, k].mean())
         band = np.quantile(draws, tails, axis=0)
         ax.fill_between(x, *band, color="white", alpha=0.8, zorder=2.5)
@@ -81,7 +92,8 @@ def plot_trajectories(
             **look(k),
         )
     shown = f"{len(rows)} of {n}" if len(rows) < n else str(n)
-    ax.set_title(f"Cluster means with {level:.0%} bands, over {shown} subjects")
+    kind = scale.title() if table.censored else "Cluster"
+    ax.set_title(f"{kind} means with {level:.0%} bands, over {shown} subjects")
     ax.set_ylabel(outcome_label(table))
     legend(ax)
     return ax

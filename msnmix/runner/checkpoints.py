@@ -54,7 +54,7 @@ class RunState:
         """How many every chain has."""
         return min(map(self.kept, range(len(self.chains))), default=0)
 
-# %% ../../nbs/runner/checkpoints.ipynb #8f51f187
+# %% ../../nbs/runner/checkpoints.ipynb #d534e683
 def _unnamed(wishes: Any) -> Any:
     """Plain wishes, less any naming of the independent defaults."""
     if isinstance(wishes, list):
@@ -75,6 +75,7 @@ def fingerprints(given: SamplerInput, settings: Settings) -> list[str]:
     arrays += [
         a for a in (data.stratum, data.count, data.Z, np.zeros(data.common)) if len(a)
     ]
+    arrays += data.censored or ()
     for named in (_unnamed(wishes), wishes, wishes):
         digest = hashlib.sha256(
             json.dumps(plain([chosen, named]), sort_keys=True).encode()
@@ -84,7 +85,7 @@ def fingerprints(given: SamplerInput, settings: Settings) -> list[str]:
         digests.append(digest.hexdigest())
     return digests
 
-# %% ../../nbs/runner/checkpoints.ipynb #147f8c10
+# %% ../../nbs/runner/checkpoints.ipynb #5adba4d7
 CHECKPOINT_VERSION = 3
 
 
@@ -93,7 +94,7 @@ def save_run(run: RunState, path: Path, mark: str) -> None:
     arrays: dict[str, Any] = {}
     for c, chain in enumerate(run.chains):
         groups = {"theta": chain.theta._asdict(), "proposals": chain.proposals}
-        groups["latent"] = {"v": chain.v}
+        groups["latent"] = {"v": chain.v, "hidden": chain.hidden}
         groups |= {f"prior{k}": prior._asdict() for k, prior in enumerate(chain.priors)}
         if run.kept(c):
             groups["draws"] = run.draws(c)._asdict()
@@ -106,7 +107,7 @@ def save_run(run: RunState, path: Path, mark: str) -> None:
     with atomically(path) as temporary, temporary.open("wb") as file:
         np.savez(file, header=json.dumps(header), **arrays)
 
-# %% ../../nbs/runner/checkpoints.ipynb #ea55d353
+# %% ../../nbs/runner/checkpoints.ipynb #7e53282c
 def _parameters(found: dict[str, Any]) -> Parameters:
     """Those of any version. Before the third there were no structured models."""
     lead = found["nu"].shape
@@ -125,7 +126,8 @@ def _restore(run: RunState, file: Any, c: int, tuned: int, stream: Any) -> None:
     rng.bit_generator.state = stream
     priors = [ClusterPrior(**group(f"prior{k}")) for k in range(len(theta.nu))]
     v, proposals = group("latent")["v"], group("proposals")
-    run.chains.append(Chain(theta, priors, rng, v, proposals, tuned))
+    hidden = group("latent").get("hidden", np.empty(0))
+    run.chains.append(Chain(theta, priors, rng, v, proposals, tuned, hidden))
     kept = group("draws")
     run.pieces.append([Draws(_parameters(group("drawn")), **kept)] if kept else [])
 

@@ -47,7 +47,7 @@ def gather(pieces: list[Draws], stack: bool = False) -> Draws:
     thetas, *rest = zip(*pieces, strict=True)
     return Draws(Parameters(*map(join, zip(*thetas, strict=True))), *map(join, rest))
 
-# %% ../../nbs/sampler/chain.ipynb #e810c820
+# %% ../../nbs/sampler/chain.ipynb #4579ad8b
 @dataclass(frozen=True)
 class Chain:
     """A Markov chain between two sweeps."""
@@ -58,13 +58,14 @@ class Chain:
     v: Floats = field(default_factory=lambda: np.empty(0))  # if visits have a model
     proposals: dict[str, Floats] = field(default_factory=dict)
     tuned: int = 0  # sweeps of warm-up so far
+    hidden: Floats = field(default_factory=lambda: np.empty(0))  # if any are censored
 
 
 def advance(
     data: Data, plan: SweepOptions, chain: Chain, sweeps: int, keep: bool
 ) -> tuple[Chain, Draws]:
     """The chain some sweeps later, and its draws. Proposals adapt unless these are kept."""
-    chain = copy.deepcopy(chain)
+    chain, data = copy.deepcopy(chain), data.filled(chain.hidden)
     steps = list_steps(data, chain.priors, plan, chain.proposals)
     state, K = new_state(data, chain.theta, chain.priors), len(chain.priors)
     state.proposals, state.v = chain.proposals, chain.v if len(chain.v) else state.v
@@ -84,7 +85,11 @@ def advance(
         draws.log_likelihood[index] = state.log_likelihood
         draws.sizes[index] = np.bincount(state.z, minlength=K)
     v, tuned = state.v if data.Q.size else chain.v, chain.tuned + sweeps * (not keep)
-    return Chain(state.theta, state.priors, chain.rng, v, state.proposals, tuned), draws
+    censored = (state.filled or data).censored
+    hidden = chain.hidden if censored is None else censored.value
+    return Chain(
+        state.theta, state.priors, chain.rng, v, state.proposals, tuned, hidden
+    ), draws
 
 
 def timed_advance(*arguments: Any) -> tuple[Chain, Draws, float]:

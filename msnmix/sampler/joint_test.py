@@ -5,19 +5,20 @@
 # %% auto #0
 __all__ = ['small_world', 'features', 'fresh_state', 'observe', 'tuned_proposals', 'joint_test']
 
-# %% ../../nbs/sampler/joint_test.ipynb #0b3ae9da
+# %% ../../nbs/sampler/joint_test.ipynb #d0e7368b
 from dataclasses import replace
 
 import numpy as np
 
 from ..base.array_types import Floats
+from ..model.censored_values import at_visits, sides
 from ..model.cluster_prior import ClusterPrior, exchangeable
 from ..model.forward_sampling import draw_data, draw_hyperparameters, draw_prior
 from ..model.likelihood import evaluate
 from ..model.observations import Data
 from ..model.parameters import Parameters
 from ..model.planned_visits import as_data
-from ..model.random_effects import RandomEffects, Records, rotate
+from ..model.random_effects import RandomEffects, Records, rotate, used_rows
 from ..model.structured import Structured, constrain
 from ..model.structures import STRUCTURES
 from ..model.tail_prior import tail_rate
@@ -31,7 +32,7 @@ from msnmix.sampler.sweep import (
     sweep,
 )
 
-# %% ../../nbs/sampler/joint_test.ipynb #bdf687cc
+# %% ../../nbs/sampler/joint_test.ipynb #9b001acc
 def small_world(
     K: int, family: str = "skew-normal", *extras: str
 ) -> tuple[Data, list[ClusterPrior]]:
@@ -41,7 +42,8 @@ def small_world(
     "huang-wand", "heavy-tailed", "tied", "alike" for one prior in all clusters, and "loose"
     for wider priors, whose posteriors are far from normal. "common" adds a common term. A
     structured model has the name of a structure, "equal", "proportional", "strata" or
-    "exact times", the last maybe with "no random effects".
+    "exact times", the last maybe with "no random effects". "censored" adds a floor and a
+    ceiling.
     """
     rng = np.random.default_rng(0)
     Y = np.zeros((12, 3))
@@ -60,9 +62,26 @@ def small_world(
     Q = np.dstack([np.ones((12, 3)), rng.normal(size=(12, 3))])
     data = as_data(Y, X, W, np.dstack(U), Q if "missingness" in extras else None)
     data = _structured(replace(data, common=int("common" in extras)), extras, rng)
+    data = _censor(data) if "censored" in extras else data
     priors = [_firm_prior(data, k, family, extras, rng) for k in range(K)]
     priors = [_agreeing(data, prior, priors[0]) for prior in priors]
     return data, priors[:1] * K if "alike" in extras else priors
+
+
+def _censor(data: Data, low: float = -0.5, high: float = 1.5) -> Data:
+    """The data with limits, and their own outcomes as the latent values."""
+    if not data.timed:
+        censored = at_visits(data.Y.clip(low, high), sides(data.Y, low, high))
+        return replace(
+            data,
+            censored=censored._replace(value=data.Y[censored.owner, censored.visit]),
+        )
+    owner, row = np.nonzero(used_rows(data))  # rotated records are records too
+    Z = np.pad(data.Z, [(0, 0), (0, data.Y.shape[1] - data.Z.shape[1]), (0, 0)])
+    y, side = data.Y[owner, row], sides(data.Y[owner, row], low, high)
+    records = Records(owner, Z[owner, row], data.U[owner, row], y.clip(low, high))
+    new = rotate(records, data.W, data.common, side).filled(y[side != 0])
+    return replace(new, outcome_model=data.outcome_model)
 
 
 def _structured(data: Data, extras: tuple[str, ...], rng: np.random.Generator) -> Data:
@@ -145,7 +164,7 @@ def _firm_prior(
         prior = prior._replace(typical_scale=np.eye(3) + 0.4, rounding=rounding)
     return prior
 
-# %% ../../nbs/sampler/joint_test.ipynb #9d3cc996
+# %% ../../nbs/sampler/joint_test.ipynb #3789610c
 def features(data: Data, theta: Parameters) -> Floats:
     """The functions of (θ, y) whose means are compared."""
     flat = np.concatenate([array.ravel() for array in theta._replace(nu=4 / theta.nu)])
@@ -169,9 +188,16 @@ def observe(design: Data, state: State, rng: np.random.Generator) -> Data:
     drawn = draw_data(design, state.theta, rng)
     state.z, state.v, state.d, state.Y = drawn.z, drawn.v, drawn.d, drawn.Y
     state.t = drawn.t * state.priors[0].skewed
-    return replace(design, Y=np.where(drawn.missed, np.nan, drawn.Y))
+    data, state.filled = (
+        replace(design, Y=np.where(drawn.missed, np.nan, drawn.Y)),
+        None,
+    )
+    if design.censored is not None:
+        data = _censor(data)
+        state.Y = np.where(drawn.missed, drawn.Y, data.Y)
+    return data
 
-# %% ../../nbs/sampler/joint_test.ipynb #44cdab70
+# %% ../../nbs/sampler/joint_test.ipynb #afdd1231
 def _survey_one_study(
     design: Data, priors: list[ClusterPrior], rng: np.random.Generator
 ) -> dict[str, Floats]:
@@ -179,7 +205,7 @@ def _survey_one_study(
     data, trail = observe(design, state, rng), new_trail(design, priors, plan, 250)
     chain = Chain(state.theta, state.priors, rng, proposals=trail)
     trails = [advance(data, plan, chain, 300, keep=False)[0].proposals]
-    atlas = survey_trails(data, priors, trails, not exchangeable(priors))[0]
+    atlas = survey_trails([data], priors, trails, not exchangeable(priors))[0]
     return atlas or _survey_one_study(design, priors, rng)  # a clear study gets none
 
 

@@ -69,7 +69,7 @@ def start_from(
     state.theta.psi[:] = 0.0
     return state
 
-# %% ../../nbs/sampler/starts.ipynb #3bc5a3f5
+# %% ../../nbs/sampler/starts.ipynb #f9eaae0d
 def race_rounds(chains: int, clusters: int) -> list[tuple[int, int]]:
     """How many starts run in each round, and for how many sweeps."""
     starts = max(20, 2 * chains)
@@ -124,7 +124,9 @@ def _twins(
     everyone = [(c, k) for c, _, _ in scouts for k in range(len(c.priors))]
     tried = [(c, k) for c, k in everyone if not data.structured and _along(c, c, k) > 4]
     field = [
-        Chain(mirrored(data, c.theta, k), c.priors, stream, c.v, tuned=1)
+        Chain(
+            mirrored(data, c.theta, k), c.priors, stream, c.v, tuned=1, hidden=c.hidden
+        )
         for (c, k), stream in zip(tried, rng.spawn(len(tried)), strict=True)
     ]
     kept = [
@@ -175,4 +177,7 @@ def start_chains(
         field = [chain for chain, _, _ in laps]
     field = field[: max(chains, distinct * scouts)]
     field += _twins(part, laps[:distinct], race, rng) if scouts else []
-    return [c if part is data else replace(c, v=np.empty(0)) for c in field]
+    return [
+        c if part is data else replace(c, v=np.empty(0), hidden=np.empty(0))
+        for c in field
+    ]

@@ -17,7 +17,7 @@ from ..model.observations import Data
 from ..model.parameters import Parameters
 from ..model.skew_normal import Projection
 
-# %% ../../nbs/sampler/state.ipynb #aceec108
+# %% ../../nbs/sampler/state.ipynb #f0a13c13
 @dataclass
 class State:
     """Where a chain is."""
@@ -34,6 +34,9 @@ class State:
     log_likelihood: float = -np.inf  # of `theta` as it was when `z` was drawn
     tuned: int = 0  # warm-up sweeps so far while proposals adapt, and 0 afterwards
     proposals: dict[str, Floats] = field(default_factory=dict)
+    filled: Data | None = (
+        None  # the data with the latest latent values, if any are censored
+    )
 
     def members(self, k: int) -> Ints:
         """The subjects who are in cluster k."""

@@ -16,7 +16,7 @@ from .gibbs.allocation import assign
 from .joint_test import features, fresh_state, observe
 from .state import State, Step
 
-# %% ../../nbs/sampler/step_test.ipynb #d877044a
+# %% ../../nbs/sampler/step_test.ipynb #73574200
 def _hyperparameters(priors: list[ClusterPrior]) -> Floats:
     rows = []
     for p in priors:
@@ -35,11 +35,12 @@ def _latents(state: State) -> list[Floats]:
 
 
 def _latent_features(data: Data, state: State, terms: Floats) -> list[Floats]:
-    """For z, t, d, v and the missed visits in turn. `terms` are the (K, n) log π f."""
+    """For z, t, d, v and the unseen outcomes in turn. `terms` are the (K, n) log π f."""
     member = state.z == np.arange(len(terms))[:, None]
     surprise = np.arcsinh(terms - normalise(terms)[1])
     far = np.arcsinh(terms - terms.mean())
-    R = np.arcsinh(residuals(state.Y, data, state.theta, state.z)) * data.missed
+    R = np.arcsinh(residuals(state.Y, data, state.theta, state.z))
+    R *= data.missed | (data.censored is not None)
     half_normal, log_d = state.t * np.sqrt(state.d), np.log(state.d)
     each: list[Floats | list[Floats]] = [
         np.vstack([member, member * surprise, member * far, member * data.W[:, -1]]),

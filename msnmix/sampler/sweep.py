@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['SAMPLERS', 'survey_trails', 'mirrored', 'SweepOptions', 'list_steps', 'sweep', 'new_trail']
 
-# %% ../../nbs/sampler/sweep.ipynb #f4e1ec83
+# %% ../../nbs/sampler/sweep.ipynb #f9283c29
 from dataclasses import dataclass
 from functools import partial
 
@@ -17,10 +17,12 @@ from ..model.observations import Data
 from ..model.shifts import find_shift
 from .gibbs.allocation import allocate
 from .gibbs.attendance import update_attendance
+from .gibbs.censoring import draw_censored
 from .gibbs.expansion import expand_skewness, expand_weights
 from .gibbs.membership import update_membership
 from .gibbs.monotone import stop_at_dropout
 from .gibbs.steps import gibbs_steps
+from .gibbs.tails import update_tails
 from .gibbs.truncated import draw_t
 from .gibbs.weights import draw_t_and_d
 from .moves import skewness, survey
@@ -50,7 +52,7 @@ class SweepOptions:
 
 SAMPLERS = {"default": SweepOptions(), "gibbs": SweepOptions(*[False] * 5)}
 
-# %% ../../nbs/sampler/sweep.ipynb #4b4c4a66
+# %% ../../nbs/sampler/sweep.ipynb #93c69c56
 def list_steps(
     data: Data,
     priors: list[ClusterPrior],
@@ -103,8 +105,13 @@ def _marginal_moves(
 def _now_and_then(
     data: Data, state: State, rng: np.random.Generator, steps: list[Step]
 ) -> None:
-    """Run all the steps, or else just the first, the allocation, if this draw is to be kept."""
-    sweep(data, state, steps if rng.random() < 0.05 else steps[: not state.tuned], rng)
+    """Run all the steps, or else the few that a kept draw or a censored outcome needs."""
+    few = steps[: not state.tuned]  # the allocation
+    if draw_censored in steps:
+        few = [
+            x for x in steps[: steps.index(draw_censored) + 1] if x is not update_tails
+        ]
+    sweep(data, state, steps if rng.random() < 0.05 else few, rng)
 
 
 def sweep(
@@ -112,7 +119,7 @@ def sweep(
 ) -> None:
     """Run every step once."""
     for step in steps:
-        step(data, state, rng)
+        step(state.filled or data, state, rng)
 
 # %% ../../nbs/sampler/sweep.ipynb #9ca55b3f
 survey_trails, mirrored = survey.survey, skewness.mirrored

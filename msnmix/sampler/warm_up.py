@@ -42,13 +42,15 @@ def next_survey(chain: Chain) -> int | None:
     """After how many sweeps of warm-up in all it is due, if one is."""
     return int(chain.proposals["surveys"][0]) if "trail" in chain.proposals else None
 
-# %% ../../nbs/sampler/warm_up.ipynb #396f4d2a
+# %% ../../nbs/sampler/warm_up.ipynb #4a4afb89
 def regroup(
     data: Data, priors: list[ClusterPrior], chains: list[Chain], wanted: int
 ) -> list[Chain]:
     """The chains after a survey: as many as are `wanted`, and after the first maybe more."""
     trails, named = [chain.proposals for chain in chains], not exchangeable(priors)
-    shared, good = survey_trails(data, priors, trails, named)
+    shared, good = survey_trails(
+        [data.filled(c.hidden) for c in chains], priors, trails, named
+    )
     ahead = trails[0]["surveys"][1 : None if shared else 1]
     count = max(wanted, len(shared["chart L"])) if len(ahead) == 2 else wanted
     streams = dict.fromkeys([*good, *range(len(chains))])

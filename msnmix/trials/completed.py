@@ -38,7 +38,7 @@ from msnmix.trials.scenario import (
 )
 from .strategies import BORROWING, shifts, spliced
 
-# %% ../../nbs/trials/completed.ipynb #d780ae7d
+# %% ../../nbs/trials/completed.ipynb #3b18ea00
 # From data, (m, n, J) outcomes and a row of draws: the outcomes filled, and (m, n) clusters.
 Fill = Callable[[Data, Floats, Parameters], tuple[Floats, Ints]]
 
@@ -47,10 +47,13 @@ def at_random(rng: np.random.Generator) -> Fill:
     """Fills with a draw."""
 
     def fill(data: Data, Y: Floats, theta: Parameters) -> tuple[Floats, Ints]:
-        data, z = replace(data, Y=data.Y.copy()), np.empty(Y.shape[:2], np.int64)
-        filled = np.empty_like(Y)
+        filled, z = np.empty_like(Y), np.empty(Y.shape[:2], np.int64)
         for s in range(len(Y)):
-            data.Y[:] = np.where(data.missed, np.nan, Y[s])
+            if (
+                censored := data.censored
+            ) is not None:  # a limit shifts with its outcome
+                censored = censored._replace(limit=Y[s, censored.owner, censored.visit])
+            data = data.with_outcomes(np.where(data.missed, np.nan, Y[s]), censored)
             filled[s], z[s] = complete(data, theta.at(s), rng)
         return filled, z
 
@@ -61,7 +64,7 @@ def on_average(data: Data, Y: Floats, theta: Parameters) -> tuple[Floats, Ints]:
     """Fills with the conditional mean, in a model of one cluster."""
     return expected(data, Y, theta), np.zeros(Y.shape[:2], np.int64)
 
-# %% ../../nbs/trials/completed.ipynb #768d031c
+# %% ../../nbs/trials/completed.ipynb #4727c852
 class Imputations(NamedTuple):
     """Completed outcomes before any delta, and what is needed to add one."""
 
@@ -135,8 +138,10 @@ def impute_scenario(scenario: Scenario, theta: Parameters, fill: Fill) -> Imputa
         & own.missed
     )
     if copying.any():
-        Y = fill(replace(moved, Y=np.where(copying, np.nan, 0.0)), Y, theta)[0]
-    out.Y[:, rows] = np.where(own.missed, Y, own.Y)
+        Y = fill(
+            replace(moved, Y=np.where(copying, np.nan, 0.0), censored=None), Y, theta
+        )[0]
+    out.Y[:, rows] = np.where(own.missed, Y, own.Y).clip(*scenario.limits[:, rows])
     out.z[:, rows] = cluster * (len(scenario.study.levels) or 1) + later
     return out
 
@@ -147,7 +152,7 @@ def in_batches(scenario: Scenario, theta: Parameters) -> list[Parameters]:
     size = max(4_000_000 // (n * J * J), 1)
     return [theta.at(slice(low, low + size)) for low in range(0, len(theta.nu), size)]
 
-# %% ../../nbs/trials/completed.ipynb #e5de5dc4
+# %% ../../nbs/trials/completed.ipynb #17f57ced
 def imputations(
     fit: FitLike, scenario: Scenario, m: int, rng: Any
 ) -> list[Imputations]:
@@ -175,4 +180,4 @@ def completed_outcomes(fit: FitLike, m: int, rng: Any, **assumptions: Any) -> Fl
     scenario = make_scenario(study, fit.posterior.sizes["cluster"], **assumptions)
     return np.concatenate(
         [batch.Y + batch.added() for batch in imputations(fit, scenario, m, rng)]
-    )
+    ).clip(*scenario.limits)

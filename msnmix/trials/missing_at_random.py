@@ -5,16 +5,18 @@
 # %% auto #0
 __all__ = ['draw', 'draw_latents', 'complete', 'complete_records', 'check_covariates']
 
-# %% ../../nbs/trials/missing_at_random.ipynb #0cabe034
+# %% ../../nbs/trials/missing_at_random.ipynb #10699143
 import numpy as np
 
 from ..base.array_types import Floats, Ints
 from ..base.errors import DataError, listing, warn
+from ..data.scale_limits import limits_of
 from ..data.study import Study
 from ..data.timed_study import TimedStudy
 from ..model.observations import Data
 from ..model.parameters import Parameters
 from ..posterior.curves import draw_at, unknown_terms
+from ..posterior.latent_values import with_latent_values
 from ..posterior.variables import spacing
 from ..sampler.gibbs.allocation import allocate
 from ..sampler.gibbs.imputation import impute
@@ -33,7 +35,7 @@ def draw(theta: Parameters, m: int) -> Parameters:
         )
     return theta.at(spacing(chains, draws, m))
 
-# %% ../../nbs/trials/missing_at_random.ipynb #77be6c45
+# %% ../../nbs/trials/missing_at_random.ipynb #47c308ec
 def draw_latents(data: Data, theta: Parameters, rng: np.random.Generator) -> State:
     """A state with z, t and d drawn given what was observed."""
     state = new_state(data, theta, priors=[])
@@ -49,7 +51,7 @@ def complete(
     data: Data, theta: Parameters, rng: np.random.Generator
 ) -> tuple[Floats, Ints]:
     """The outcomes with every missed visit drawn under MAR, and the clusters drawn."""
-    state = draw_latents(data, theta, rng)
+    state = draw_latents(data := with_latent_values(data, theta, rng), theta, rng)
     impute(data, state, rng)
     return state.Y, state.z
 
@@ -69,9 +71,11 @@ def complete_records(
             rng.standard_normal((2, *data.Z.shape[:2])),
             rng.standard_normal(gaps.sum()),
         )
+        filled = with_latent_values(data, theta.at(s), rng)
         Y[s, gaps, 0] = draw_at(
-            data, draw_latents(data, theta.at(s), rng), wanted, normal, noise
+            filled, draw_latents(filled, theta.at(s), rng), wanted, normal, noise
         )
+    Y[:, gaps] = Y[:, gaps].clip(*(x[gaps] for x in limits_of(study.table)))
     return Y
 
 

@@ -23,7 +23,7 @@ from .missing_at_random import check_covariates
 from .pooling import Inference
 from .scenario import Scenario, make_scenario
 
-# %% ../../nbs/trials/plan.ipynb #125d1b9e
+# %% ../../nbs/trials/plan.ipynb #7adc35c8
 METHODS = ("bayes", "conditional-mean", "model")
 
 
@@ -105,6 +105,11 @@ def make_plan(
     if (arms := scenario.arms) is None:
         raise DataError("Name both the column of arms and the reference arm.")
     _check_method(method, clusters, family, responder, callable(analysis))
+    if method != "bayes" and study.table.censored is not None:
+        raise DataError(
+            f"method={method!r} works with means, which know of no floor or ceiling. With "
+            "censored=, use method='bayes', or Fit.contrast for the effect on the latent scale."
+        )
     check_covariates(scenario.study)
     against = arms.references
     if versus is not None:

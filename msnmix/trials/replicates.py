@@ -34,7 +34,7 @@ from .pooling import rubin
 from .reml import reml
 from .scenario import Scenario, check_against_fit
 
-# %% ../../nbs/trials/replicates.ipynb #85527c5e
+# %% ../../nbs/trials/replicates.ipynb #c1bff1f2
 _JACKKNIVES: weakref.WeakKeyDictionary[Any, dict[bytes, Parameters]] = (
     weakref.WeakKeyDictionary()
 )
@@ -94,14 +94,17 @@ def data_sets(fit: FitLike, plan: Plan, m: int, rng: Any) -> Batches:
 
 
 def outcomes(
-    plan: Plan, batches: Batches, further: Floats | float = 0.0
+    plan: Plan, batches: Batches, further: Floats | float = 0.0, limited: bool = True
 ) -> Iterator[tuple[Floats, Ints]]:
     """Each batch's outcomes with their deltas, and the patient whom each leaves out, or -1."""
     done = 0
     for batch in batches():
         number = done + np.arange(len(batch.Y))
+        Y = batch.Y + batch.added(further)
         yield (
-            batch.Y + batch.added(further),
+            Y.clip(*plan.scenario.limits)
+            if limited and plan.scenario.study.table.censored
+            else Y,
             number * (plan.method == "conditional-mean") - 1,
         )
         done += len(batch.Y)

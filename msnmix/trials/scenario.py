@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Scenario', 'only_at_random', 'make_scenario', 'check_against_fit']
 
-# %% ../../nbs/trials/scenario.ipynb #8467b237
+# %% ../../nbs/trials/scenario.ipynb #7452c83e
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -25,13 +25,14 @@ from msnmix.data.events import (
     strategy_code,
     subject_rows,
 )
+from ..data.scale_limits import limits_of
 from ..data.study import Study
 from .arms import Arms, check_nested, derived, find_arms, moved
 from .baselines import baselines
 from .deltas import CARRIES, carried_deltas, is_table, tabled_deltas
 from .strategies import BORROWING
 
-# %% ../../nbs/trials/scenario.ipynb #54337f65
+# %% ../../nbs/trials/scenario.ipynb #87c31ea3
 @dataclass(frozen=True)
 class Scenario:
     """What is assumed about each patient."""
@@ -52,6 +53,12 @@ class Scenario:
     def after(self) -> Bools:
         """(n, J) the visits from the event on."""
         return np.arange(self.delta.shape[1]) >= self.event[:, None]
+
+    @cached_property
+    def limits(self) -> Floats:
+        """(2, n, J) what an imputed value must lie between. An observed one has none."""
+        none = np.array([-np.inf, np.inf])[:, None, None]
+        return np.where(self.study.data.missed, limits_of(self.study.table), none)
 
     @cached_property
     def off_treatment(self) -> Bools:

@@ -23,7 +23,7 @@ from .analysis import Trial, prepare_trial
 from .replicates import Replicates, combine, ls_means, outcomes
 from .wording import inference_words, stated
 
-# %% ../../nbs/trials/tipping.ipynb #8b798345
+# %% ../../nbs/trials/tipping.ipynb #64cbc891
 Effect = Callable[[float, float], pd.Series]  # of the arm's delta and the reference's
 
 
@@ -39,7 +39,10 @@ def _along(trial: Trial, j: int) -> Callable[[Floats], Replicates]:
         return lambda deltas: base._replace(Q=base.Q + slopes @ deltas)
     Y, *shifted = (
         np.concatenate(
-            [Y[..., columns] for Y, _ in outcomes(plan, trial.batches, unit)]
+            [
+                Y[..., columns]
+                for Y, _ in outcomes(plan, trial.batches, unit, limited=False)
+            ]
         )
         for unit in (np.zeros(1), *units)
     )
@@ -47,8 +50,9 @@ def _along(trial: Trial, j: int) -> Callable[[Floats], Replicates]:
         np.stack([each - Y for each in shifted], axis=-1),
         np.full(len(Y), -1),
     )
+    low, high = plan.scenario.limits[..., columns]
     return lambda deltas: ls_means(
-        plan, [(Y + np.tensordot(steps, deltas, 1), nobody)], [j]
+        plan, [((Y + np.tensordot(steps, deltas, 1)).clip(low, high), nobody)], [j]
     )
 
 

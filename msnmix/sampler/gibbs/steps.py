@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['OUTCOME_STEPS', 'OutcomeSteps', 'gibbs_steps']
 
-# %% ../../../nbs/sampler/gibbs/steps.ipynb #72a29741
+# %% ../../../nbs/sampler/gibbs/steps.ipynb #d408830f
 from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
@@ -19,6 +19,7 @@ from ...model.random_effects import RandomEffects
 from ...model.structured import Structured, find_blueprint
 from .allocation import allocate
 from .attendance import update_attendance
+from .censoring import draw_censored
 from .coefficients import update_coefficients
 from .covariances import start_structured, update_spread
 from .expansion import expand_skewness, expand_weights
@@ -75,7 +76,7 @@ OUTCOME_STEPS: dict[type, OutcomeSteps] = {
     RandomEffects: OutcomeSteps(start_structured, _structured_steps),
 }
 
-# %% ../../../nbs/sampler/gibbs/steps.ipynb #c53c5ec3
+# %% ../../../nbs/sampler/gibbs/steps.ipynb #ec6de013
 def gibbs_steps(data: Data, priors: list[ClusterPrior]) -> list[Step]:
     """The papers' steps for this model, in order."""
     skewed, heavy = priors[0].skewed, priors[0].heavy_tailed
@@ -87,6 +88,7 @@ def gibbs_steps(data: Data, priors: list[ClusterPrior]) -> list[Step]:
         draw_t_and_d: heavy and skewed,
         draw_d: heavy and not skewed,
         draw_t: skewed and not heavy,
+        draw_censored: data.censored is not None,
     }
     outcomes = OUTCOME_STEPS[type(data.outcome_model)].sweep(data, priors)
     logits: dict[Step, bool] = {

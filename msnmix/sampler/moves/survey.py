@@ -5,7 +5,8 @@
 # %% auto #0
 __all__ = ['MOST_CHARTS', 'MOST_COORDINATES', 'new_trail', 'leave_trail', 'survey']
 
-# %% ../../../nbs/sampler/moves/survey.ipynb #32f543a2
+# %% ../../../nbs/sampler/moves/survey.ipynb #4027ea54
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -21,6 +22,7 @@ from msnmix.sampler.moves.landscape import (
     find_target,
     log_posterior,
     read_point,
+    with_data,
 )
 from .unconstrained import ETA, Form, find_form, pack
 from ..partitions import gaps, group_alike
@@ -42,13 +44,15 @@ def leave_trail(data: Data, state: State, rng: np.random.Generator, form: Form) 
     trail, volume = state.proposals["trail"], np.array([p.volume for p in state.priors])
     trail[state.tuned % len(trail)] = pack(state.theta, volume, form)
 
-# %% ../../../nbs/sampler/moves/survey.ipynb #2327b96c
+# %% ../../../nbs/sampler/moves/survey.ipynb #1da8fd9a
 class _Stretch(NamedTuple):
     chain: int
     chart: int
     x: Floats  # (points, K, width)
     belief: Floats
     fit: float  # the mean log-likelihood
+    target: Target  # given the chain's own latent values, if any outcomes are censored
+    offset: float  # `fit` less the mean log-likelihood given those
 
 
 def _unit(sd: Floats, named: bool) -> Floats:
@@ -73,19 +77,27 @@ def _cut(trail: Floats, atlas: Atlas | None, named: bool) -> dict[int, Floats]:
 
 
 def _stretches(
-    data: Data, target: Target, proposals: list[dict[str, Floats]], named: bool
+    each: list[Data], target: Target, proposals: list[dict[str, Floats]], named: bool
 ) -> list[_Stretch]:
     """Those of all chains, the longest first, and of equally long ones the best."""
     found = []
-    for chain, own in enumerate(proposals):
+    for chain, (data, own) in enumerate(zip(each, proposals, strict=True)):
         trail = own["trail"][~np.isnan(own["trail"][:, 0, 0])]  # it may not be full yet
         for c, x in _cut(trail, read_atlas(own, target.form.slot), named).items():
             some = [read_point(point, target)[0] for point in x[:: 1 + len(x) // 30]]
             draws = Parameters(*map(np.array, zip(*some, strict=True)))
-            found.append(_Stretch(chain, c, x, *average_fit(data, draws)))
+            belief, fit = average_fit(data, draws)
+            given = (
+                fit
+                if data.censored is None
+                else average_fit(replace(data, censored=None), draws)[1]
+            )
+            found.append(
+                _Stretch(chain, c, x, belief, fit, with_data(target, data), fit - given)
+            )
     return sorted(found, key=lambda stretch: (-len(stretch.x), -stretch.fit))
 
-# %% ../../../nbs/sampler/moves/survey.ipynb #7c93e721
+# %% ../../../nbs/sampler/moves/survey.ipynb #e0762bab
 class _Mode(NamedTuple):
     centre: Floats
     L: Floats
@@ -94,9 +106,8 @@ class _Mode(NamedTuple):
     size: int
 
 
-def _chart_pool(
-    stretches: list[_Stretch], x: Floats, old: Atlas | None, target: Target
-) -> _Mode:
+def _chart_pool(stretches: list[_Stretch], x: Floats, old: Atlas | None) -> _Mode:
+    target = stretches[0].target
     heights, slopes = zip(*(log_posterior(point, target) for point in x), strict=True)
     if old is not None and len(x) < 60:
         centre, L = old.centre[stretches[0].chart], old.L[stretches[0].chart]
@@ -108,7 +119,7 @@ def _chart_pool(
         )
         centre, L = fit_chart(distinct, summed)
         centre = centre[slot]
-    log_mass = np.mean(heights) + np.log(L.diagonal()).sum()
+    log_mass = np.mean(heights) + stretches[0].offset + np.log(L.diagonal()).sum()
     return _Mode(centre.reshape(x.shape[1:]), L, log_mass, stretches, len(x))
 
 
@@ -139,11 +150,11 @@ def _find_modes(
             owner = np.repeat(range(len(pool)), [len(s.x) for s in members])
             for rows in _lobes(eta, np.arange(len(x))):
                 present = [members[s] for s in np.unique(owner[rows])]
-                modes.append(_chart_pool(present, x[rows], old, target))
+                modes.append(_chart_pool(present, x[rows], old))
     modes.sort(key=lambda mode: -mode.log_mass)
     return [m for m in modes[:MOST_CHARTS] if m.log_mass > modes[0].log_mass - 20]
 
-# %% ../../../nbs/sampler/moves/survey.ipynb #eed7dd09
+# %% ../../../nbs/sampler/moves/survey.ipynb #3b07e0e0
 def _clear(stretches: list[_Stretch], named: bool) -> bool:
     beliefs = [stretch.belief for stretch in stretches]
     doubt = max(
@@ -153,18 +164,19 @@ def _clear(stretches: list[_Stretch], named: bool) -> bool:
 
 
 def survey(
-    data: Data,
+    each: list[Data],
     priors: list[ClusterPrior],
     proposals: list[dict[str, Floats]],
     named: bool,
 ) -> tuple[dict[str, Floats], list[int]]:
     """The proposals that hold the new atlas, if any, and the chains worth keeping, best first.
 
-    The first chain of each mode comes before the second of any.
+    The first chain of each mode comes before the second of any. `each` holds the data as
+    every chain last filled them.
     """
-    target = find_target(data, priors)
+    target = find_target(data := each[0], priors)
     old, slot = read_atlas(proposals[0], target.form.slot), target.form.slot
-    stretches = _stretches(data, target, proposals, named)
+    stretches = _stretches(each, target, proposals, named)
     if old is None and not data.structured and _clear(stretches, named):
         return {}, [stretch.chain for stretch in stretches]
     modes = _find_modes(stretches, old, target, named)
