@@ -14,6 +14,7 @@ website:
           - nbs/guide/trial_guide.ipynb
           - nbs/guide/periodontal.ipynb
           - nbs/guide/liver.ipynb
+          - nbs/guide/bounded.ipynb
       - section: "Finding your way"
         contents:
           - nbs/guide/layout.ipynb
@@ -164,6 +165,8 @@ website:
           - nbs/guide/migrating.md
           - nbs/guide/cohorts_study.ipynb
           - nbs/guide/growth_study.ipynb
+          - nbs/guide/censoring_study.ipynb
+          - nbs/guide/distal_study.ipynb
           - nbs/guide/validation.ipynb
           - nbs/guide/speed.ipynb
           - nbs/guide/departures.md

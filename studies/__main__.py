@@ -16,6 +16,8 @@ STUDIES = [
     "selection",
     "trials",
     "growth",
+    "censoring",
+    "distal",
 ]
 
 for name in sys.argv[1:] or STUDIES:

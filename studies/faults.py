@@ -33,6 +33,10 @@ TRIALS: dict[str, list[Trial]] = {
     "gibbs.weights.draw_t_and_d": [Trial(HEAVY)],
     "gibbs.weights.draw_d": [Trial((2, "t"))],
     "gibbs.truncated.draw_t": [Trial(SKEWED)],
+    "gibbs.censoring.draw_censored": [
+        Trial((*HEAVY, "censored")),
+        Trial((*TIMED, "censored")),
+    ],
     "gibbs.imputation.impute": [Trial(HEAVY)],
     "gibbs.shared_terms.update_shared": [
         Trial((*HEAVY, "shared", "time-varying"), effort=3),
@@ -149,6 +153,16 @@ FAULTS: dict[str, list[Fault]] = {
     ],
     "impute": [
         Fault(JACOBIAN, "the scale √d", " / math.sqrt(d[i])", ""),
+    ],
+    "draw_censored": [
+        Fault(JACOBIAN, "the weight d", "d[i] * invert(V)", "invert(V)"),
+        Fault(JACOBIAN, "the skewness", "t[i], 0)", "0.0, 0)"),
+        Fault(
+            DF,
+            "a pull that is not brought up to date",
+            "add_to(pull, Delta, P[j])",
+            "pass",
+        ),
     ],
     "update_shared": [
         Fault(PRIOR, "the mean of ξ", "prior.xi_mean - xi", "-xi"),

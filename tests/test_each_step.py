@@ -23,6 +23,7 @@ def test_the_step_passes(step):
         ("draw_t_and_d", "degree of freedom"),
         ("update_psi_variance", "degree of freedom"),
         ("update_tails", "Jacobian"),
+        ("draw_censored", "Jacobian"),
         ("update_coefficients", "prior term"),
         ("update_spread", "degree of freedom"),
         ("expand_skewness", "Jacobian"),

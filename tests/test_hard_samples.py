@@ -76,8 +76,8 @@ FRAME = pd.DataFrame(np.random.default_rng(0).normal(size=(120, 2)), columns=["a
     ("data", "options", "cause", "advice"),
     [
         (np.sign(FRAME), {}, "only 2 distinct values", "clusters=1"),
-        (FRAME.clip(lower=-0.5), {}, "heaped at a floor", "family='skew-t'"),
-        (FRAME.clip(upper=0.5), {}, "heaped at a ceiling", "family='skew-t'"),
+        (FRAME.clip(lower=-0.5), {}, "heaped at a floor", "censored=(-0.5, None)"),
+        (FRAME.clip(upper=0.5), {}, "heaped at a ceiling", "censored=(None, 0.5)"),
         (FRAME[:9], {}, "too few for the parameters", "clusters=1"),
         (FRAME, {"prior": msnmix.Prior(Sigma_df=500)}, "prior dominates", "Sigma_df"),
         (FRAME + 99, {"prior": msnmix.Prior.conjugate()}, "inflates Σ", "beta_mean"),

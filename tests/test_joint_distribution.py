@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from msnmix.sampler.gibbs import membership, regression, tails
+from msnmix.sampler.gibbs import censoring, membership, regression, tails
 from msnmix.sampler.gibbs.allocation import allocate
 from msnmix.sampler.gibbs.tails import update_tails
 from msnmix.sampler.joint_test import joint_test, small_world, tuned_proposals
@@ -22,12 +22,13 @@ EVERYTHING = (
 )
 
 
-def worst_score(world, plan=None, runs=100):
+def worst_score(world, plan=None, runs=100, length=50):
     design, priors = small_world(*world)
     plan, rng = plan or SweepOptions(), np.random.default_rng(1)
     tuned = tuned_proposals(design, priors, plan, rng)
     steps = list_steps(design, priors, plan, tuned)
-    scores = joint_test(design, priors, steps, rng, runs, length=50, proposals=tuned)
+    steps *= 1 + ("censored" in world)  # so that every step meets drawn latent values
+    scores = joint_test(design, priors, steps, rng, runs, length, proposals=tuned)
     return np.abs(scores).max()
 
 
@@ -75,6 +76,26 @@ STRUCTURED = [
 @pytest.mark.parametrize("world", STRUCTURED, ids=str)
 def test_a_structured_model_passes(world, sampler):
     assert worst_score(world, SAMPLERS[sampler], runs=60) < LIMIT
+
+
+@pytest.mark.parametrize(
+    ("world", "sampler"),
+    [
+        ((2, "skew-t", "tied", "shared"), "default"),
+        ((2, "normal", "missingness"), "gibbs"),
+        ((2, "t", "ar1h", "strata"), "default"),
+        ((2, "skew-normal", "exact times", "common"), "default"),
+        ((1, "skew-t", "exact times"), "gibbs"),
+    ],
+    ids=str,
+)
+def test_a_censored_model_passes(world, sampler):
+    assert worst_score((*world, "censored"), SAMPLERS[sampler], 60, 25) < LIMIT
+
+
+def test_limits_taken_for_latent_values_fail(monkeypatch):
+    monkeypatch.setattr(censoring, "_draw_values", lambda given, at, *_: at.limit)
+    assert worst_score((1, "normal", "censored"), SAMPLERS["gibbs"], 60, 25) > LIMIT
 
 
 def test_the_tails_use_the_jacobian_of_the_rescaling(monkeypatch):

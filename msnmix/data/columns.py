@@ -42,7 +42,7 @@ def column(frame: pd.DataFrame, name: str) -> pd.Series:
             )
     return values
 
-# %% ../../nbs/data/columns.ipynb #269838d2
+# %% ../../nbs/data/columns.ipynb #f40730be
 _CODES = [
     -99999,
     -9999,
@@ -77,7 +77,7 @@ def _warn_of_codes(values: pd.Series, who: RowNamer) -> None:
 
 
 NUMBER = r"[-+−$€£]?[\d.,' ]*\d(?:e[-+]?\d+)? ?%?"
-BOUND = r"(?:[<>≤≥]|<=|>=) ?[-+]?[\d.,]*\d.{0,12}"
+BOUND = r"(?:[<>≤≥＜＞]|<=|>=) ?[-+]?[\d.,]*\d.{0,12}"
 UNIT = r"([-+−]?[\d.,]*\d) ?([^\d\s.,+-].{0,11})"
 _MONTH = "(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
 DATE = (

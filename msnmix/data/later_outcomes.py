@@ -5,7 +5,8 @@
 # %% auto #0
 __all__ = ['Later', 'read_later']
 
-# %% ../../nbs/data/later_outcomes.ipynb #f4a8d692
+# %% ../../nbs/data/later_outcomes.ipynb #a7da947f
+import re
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -24,7 +25,7 @@ from .study import Study, cleaners_for, read_formulas
 from .subjects import identify, match_subjects
 from ..readers.formats import as_frame
 
-# %% ../../nbs/data/later_outcomes.ipynb #1e781640
+# %% ../../nbs/data/later_outcomes.ipynb #e0ef6888
 class Later(NamedTuple):
     """A later outcome and its covariates, in the order of the fit's subjects."""
 
@@ -84,7 +85,28 @@ def _outcome(
             if plain
             else list(as_covariate(values, who, True).cat.categories)
         )
-        y = np.where(frame[name].isna(), np.nan, frame[name].map(str) == str(levels[1]))
+        same = frame[name].map(
+            lambda x: x == levels[1] or str(x) == levels[1], na_action="ignore"
+        )
+        y = same.astype(float).to_numpy()
+    elif any(x.dtype.kind == "O" for _, x in frame.items()) and re.search(
+        "==|!=|%in%", left
+    ):
+        names, X = _covariates(frame, left, frame.notna().all(axis=1).to_numpy(), who)
+        if len(names) != 1:
+            raise DataError("Give one later outcome at a time.")
+        name, y = left.strip(), X[:, 0]
+        levels = np.unique(y[~np.isnan(y)]).tolist()
+    elif (
+        left.strip(" `") == name
+        and frame[name].dtype.kind == "O"
+        and pd.to_numeric(frame[name], errors="coerce").isna().all()
+        and len(texts := frame[name].dropna().unique()) > 2
+    ):
+        raise DataError(
+            f"{name!r} has the categories {listing(texts)}. Choose the event, as in "
+            f"I({left.strip()} == {texts[0]!r})."
+        )
     else:
         found = read_outcomes(frame, left, who, None)
         if len(found.names) != 1:

@@ -20,7 +20,7 @@ from .formulas import Formula
 from .scale_limits import censor, read_limits, read_marked
 from .table import Limits
 
-# %% ../../nbs/data/outcomes.ipynb #a918bf60
+# %% ../../nbs/data/outcomes.ipynb #10fac143
 class Outcomes(NamedTuple):
     """The terms on the left, with a row for each of a frame's."""
 
@@ -61,9 +61,10 @@ def _parse(left: str, known: Any, scaling: dict[str, Any] | None) -> Formula:
 
 
 def transformed(left: str, scaling: dict[str, Any] | None, raw: Floats) -> Floats:
-    """The outcomes that (rows, terms) raw values would give, finite or not."""
+    """The outcomes that these raw values would give, finite or not."""
     formula = _parse(left, columns_in(left), scaling)
-    return formula.encode(pd.DataFrame(raw, columns=formula.columns))[1]
+    rows = pd.DataFrame(raw.reshape(-1, len(formula.columns)), columns=formula.columns)
+    return formula.encode(rows)[1].reshape(len(raw), -1)
 
 
 def read_outcomes(
@@ -110,6 +111,11 @@ def read_outcomes(
         )
     if paired and names != formula.columns:
         marks = (marks and _through(marks, raw, left, formula.learned)) | {"raw": raw}
+    for name, none in [("low", -np.inf), ("high", np.inf)] if censored else []:
+        if not np.isnan(
+            marks[name]
+        ).all():  # so that no other row's limit is taken for it
+            marks[name][np.isnan(marks[name]) & ~np.isnan(Y)] = none
     return Outcomes(tuple(names), Y, formula.learned, censored, marks)
 
 
@@ -122,22 +128,27 @@ def _encode(formula: Formula, raw: Floats, who: RowNamer) -> tuple[list[str], Fl
         raise DataError(f"{names[term]!r} is not a finite number for {who(row)}.")
     return names, np.where(missed, np.nan, values)
 
-# %% ../../nbs/data/outcomes.ipynb #b69627e9
+# %% ../../nbs/data/outcomes.ipynb #aa6c628d
 def _in_raw_units(censored: Limits, left: str, raw: Floats) -> Limits:
-    found = list(censored)
+    found, meant = list(censored), dict[int, float]()
     for place, limit in enumerate(censored):
-        if isinstance(limit, float) and not (raw == limit).any():
-            values = transformed(left, None, raw)
-            if values.shape == raw.shape:
-                same = raw[np.isclose(values, limit, 1e-9, 0)]
-                if len(same) and same[0] == (np.nanmin, np.nanmax)[place](raw):
-                    found[place] = float(same[0])
-                    warn(
-                        "Limits are in the units of the outcome's column. No value there is "
-                        f"{limit:g}, but some of {left.strip()} are, so that limit was taken "
-                        f"to be {same[0]:g}."
-                    )
-    return found[0], found[1]
+        if not isinstance(limit, float) or (raw == limit).any() or np.isnan(raw).all():
+            continue
+        values = transformed(left, None, raw)
+        same = (
+            raw[np.isclose(values, limit, 1e-9, 0)] if values.shape == raw.shape else []
+        )
+        if (
+            len(same)
+            and not (values > limit + 1e-9 if place else values < limit - 1e-9).any()
+        ):
+            found[place], meant[int(same[0] > np.nanmean(raw))] = None, float(same[0])
+            warn(
+                "Limits are in the units of the outcome's column. No value there is "
+                f"{limit:g}, but some of {left.strip()} are, so that limit was taken "
+                f"to be {same[0]:g}."
+            )
+    return meant.get(0, found[0]), meant.get(1, found[1])
 
 
 def _through(

@@ -96,26 +96,25 @@ def censor(
     side = np.where(marked, marked, sides(y, low, high))
     return np.select([marked != 0, side < 0, side > 0], [y, low, high], y), side
 
-# %% ../../nbs/data/scale_limits.ipynb #68b20b94
-def _everywhere(low: Floats, groups: list[Any], widest: float) -> Floats:
-    known = pd.Series(low.ravel())
-    for group in groups if known.hasnans else []:
-        if (known.groupby(group).nunique() <= 1).all():
-            known = known.fillna(known.groupby(group).transform("first"))
-    return known.fillna(widest).to_numpy().reshape(low.shape)
+# %% ../../nbs/data/scale_limits.ipynb #9f9853fb
+def _everywhere(table: Table, fitted: Table, name: str, sign: int) -> Floats:
+    """The floors; or with the other name and sign -1, the ceilings' negatives."""
+    known, own = (pd.Series(sign * x.marks[name].ravel()) for x in (fitted, table))
+    widest, J = np.nanmin([known, sign * fitted.Y.ravel()]), table.Y.shape[1]
+    if known.isna().all() and not (fitted.marks["side"] == -sign).any():
+        widest = -np.inf
+    by_visit = known.groupby(known.index % J)
+    if (by_visit.nunique() <= 1).all():
+        own = own.fillna(pd.Series(by_visit.first().to_numpy()[own.index % J]))
+    if (known.groupby(fitted.owners(True)).nunique() <= 1).all():
+        own = own.fillna(own.groupby(table.owners(True)).transform("first"))
+    return own.fillna(widest).to_numpy().reshape(table.Y.shape)
 
 
 def limits_of(table: Table, fitted: Table | None = None) -> tuple[Floats, Floats]:
     """Floors and ceilings in the shape of the outcomes, for a table like the `fitted` one."""
-    fitted, found = fitted or table, []
     if table.censored is None:
         return np.full(table.Y.shape, -np.inf), np.full(table.Y.shape, np.inf)
-    n, J = table.Y.shape
-    groups = [table.owners(True), *[np.tile(np.arange(J), n)] * (J > 1)]
-    for name, sign in [("low", 1), ("high", -1)]:  # a ceiling is the floor of -y
-        known = sign * fitted.marks[name]
-        widest = float(np.nanmin([known, sign * fitted.Y]))
-        if np.isnan(known).all() and not (fitted.marks["side"] == -sign).any():
-            widest = -np.inf
-        found.append(sign * _everywhere(sign * table.marks[name], groups, widest))
-    return found[0], found[1]
+    return _everywhere(table, fitted or table, "low", 1), -_everywhere(
+        table, fitted or table, "high", -1
+    )

@@ -65,7 +65,7 @@ def log_jacobian(study: Study) -> Floats:
         len(table.subjects),
     ).astype(float)
 
-# %% ../../nbs/posterior/jacobians.ipynb #b968fa94
+# %% ../../nbs/posterior/jacobians.ipynb #6672370e
 def _by_subject(table: Table, values: Floats) -> dict[Any, list[float]]:
     """Each subject's, in rising order, which is the same whatever the layout."""
     found: dict[Any, list[float]] = {subject: [] for subject in table.subjects}
@@ -110,7 +110,7 @@ def need_jacobians(tables: Mapping[Hashable, Table]) -> bool:
         raise DataError(
             f"{first!r} and {name!r} were fitted to "
             "different data. To compare scales, transform "
-            "one column in the formula, as in 'log(y) ~ x'. A fit saved in format 1 or 2 "
+            "one column in the formula, as in 'log(y) ~ x'. A fit saved by an older msnmix "
             "lacks the raw values, and must be fitted again."
         )
     return True

@@ -14,7 +14,7 @@ from ..model.likelihood import log_censored_joint, normalise
 from ..model.observations import Data
 from ..model.parameters import Parameters
 
-# %% ../../nbs/posterior/latent_values.ipynb #b558738f
+# %% ../../nbs/posterior/latent_values.ipynb #b2eba5d2
 def with_latent_values(
     data: Data, theta: Parameters, rng: np.random.Generator, alike: bool = False
 ) -> Data:
@@ -22,9 +22,13 @@ def with_latent_values(
     if (censored := data.censored) is None:
         return data
     rows = 1 if alike else len(data.Y)
-    terms, values = log_censored_joint(
-        data, theta, lambda width: rng.random((rows, width))
-    )
+
+    def uniform(
+        width: int,
+    ) -> Floats:  # its start must not depend on the other subjects
+        return np.random.default_rng(rng.integers(2**63)).random((rows, width))
+
+    terms, values = log_censored_joint(data, theta, uniform)
     z = (rng.random(rows) > normalise(terms)[0].cumsum(axis=0)[:-1]).sum(axis=0)
     return data.filled(values[z[censored.owner], np.arange(values.shape[1])])
 

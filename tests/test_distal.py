@@ -1,0 +1,200 @@
+"""Later outcomes: `Fit.distal`, its report and its command."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from helpers import quick
+from scipy import special
+
+import msnmix
+from msnmix import DataError, DataWarning
+from msnmix.cli import main
+from studies.distal import naive
+
+pytestmark = pytest.mark.filterwarnings("ignore::msnmix.ConvergenceWarning")
+GAP = "cluster[2] - cluster[1]"
+
+
+@pytest.fixture(scope="module")
+def overlapping():
+    """A confounder that the fit does not know of, and outcomes that differ by 1."""
+    rng = np.random.default_rng(0)
+    people = pd.DataFrame({"age": rng.normal(size=6000)})
+    long = msnmix.simulate(
+        people,
+        beta=[[[0, 0]], [[1.5, 2]]],
+        Sigma=np.eye(2),
+        membership="~ age",
+        delta=[[0, -1.5], [0, 0]],
+        rng=rng,
+    )
+    people = long.drop_duplicates("subject").eval("linear = cluster - 1.5 + age / 2")
+    people = people.assign(
+        score=rng.normal(people["linear"]),
+        ill=rng.random(6000) < special.expit(people["linear"]),
+    )
+    people.loc[rng.random(6000) < 0.2, "score"] = np.nan
+    options = {
+        "subject": "subject",
+        "visit": "visit",
+        "family": "normal",
+        "chains": 1,
+        "warmup": 300,
+        "draws": 300,
+    }
+    return msnmix.fit(long, "y ~ 1", clusters=2, rng=1, **options), people
+
+
+@pytest.mark.parametrize("outcome", ["score", "ill"])
+def test_the_difference_is_not_attenuated(overlapping, outcome):
+    fit, people = overlapping
+    table = fit.distal(people, f"{outcome} ~ age")
+    assert (np.abs(table["estimate"] - [-0.5, 0.5, 0.5, 1]) < 3.5 * table["se"]).all()
+    X = np.column_stack([np.ones(6000), fit.labels == 2, people["age"]])
+    estimate, se = naive(people[outcome].astype(float), X, outcome == "ill")
+    assert estimate < 1 - 3.5 * se and se < table["se"][GAP]
+    assert np.isclose(table.attrs["joint"]["p"], table["p"][GAP], rtol=1e-6, atol=0)
+
+
+def test_the_fit_is_part_of_the_uncertainty(overlapping):
+    fit, people = overlapping
+    certain = msnmix.Fit(fit.study, fit.posterior.isel(draw=[0, 0]), fit.record)
+    se, less = (x.distal(people, "score ~ 1")["se"] for x in (fit, certain))
+    assert (se[:2] > 1.05 * less[:2]).all()
+
+
+@pytest.fixture(scope="module")
+def later(cohort):
+    rng = np.random.default_rng(1)
+    people = cohort.drop_duplicates("id").drop(columns=["month", "y"])
+    ill = rng.random(200) < 0.3 * people["cluster"]
+    return people.assign(
+        ill=np.where(ill, "yes", "no"), bmi=rng.normal(20 + people["cluster"])
+    )
+
+
+def test_layout_order_coding_and_units_do_not_matter(cohort, cohort_fit, later):
+    table = cohort_fit.distal(later, "ill ~ sex + age", family="binomial")
+    assert table.index.tolist() == ["cluster[1]", "cluster[2]", "sex[T.m]", "age", GAP]
+    assert np.isclose(table["odds_ratio"][GAP], np.exp(table["estimate"][GAP]))
+    long = cohort.merge(later[["id", "ill"]]).sample(frac=1, random_state=0)
+    long["ill"] = (long["ill"] == "yes").astype(float).where(long["month"] == 12)
+    assert np.allclose(
+        cohort_fit.distal(long, "ill ~ sex + age"), table, equal_nan=True
+    )
+    a, b = (
+        cohort_fit.distal(later, f"{y} ~ age") for y in ("bmi", "I(1000 * bmi + 5)")
+    )
+    assert np.allclose(1000 * a.loc[GAP][:4], b.loc[GAP][:4], rtol=1e-4)
+    named = cohort_fit.relabel(["high", "low"], order=[2, 1]).distal(later, "bmi ~ age")
+    assert np.isclose(
+        named["estimate"]["cluster[low] - cluster[high]"],
+        -a["estimate"][GAP],
+        rtol=1e-3,
+    )
+
+
+def test_absent_subjects_are_counted_and_strangers_named(cohort_fit, later):
+    with pytest.warns(DataWarning, match="not in the fit: nobody"):
+        table = cohort_fit.distal(later[:150].replace("s000", "nobody"), "bmi ~ 1")
+    assert "149 of 200 subjects" in table.attrs["assumptions"]
+    gaps = later.assign(age=later["age"].mask(later["id"] == "s003"))
+    with pytest.raises(DataError, match=r"'age' is missing.*s003"):
+        cohort_fit.distal(gaps, "bmi ~ age")
+    with pytest.warns(DataWarning, match="left out"):
+        table = cohort_fit.distal(gaps, "bmi ~ age", missing_covariates="drop")
+    assert "199 of 200" in table.attrs["assumptions"]
+
+
+@pytest.mark.parametrize(
+    ("formula", "family", "message"),
+    [
+        ("y ~ 1", None, "more than one value for subject s000"),
+        ("bmi ~ month", None, "more than one value"),
+        ("bmi ~ 1", "binomial", "has two values"),
+        ("ill ~ 1", "normal", "only two values"),
+        ("bmi ~ 1", "poisson", "no family"),
+        ("bmi + age ~ 1", None, "one later outcome"),
+        ("bmi ~ age + I(2 * age)", None, "collinear"),
+        ("I(bmi > 99) ~ 1", None, "does not vary"),
+        ("bim ~ 1", None, "bim"),
+    ],
+)
+def test_bad_requests_are_refused(cohort, cohort_fit, later, formula, family, message):
+    with pytest.raises(DataError, match=message):
+        cohort_fit.distal(cohort.merge(later[["id", "ill", "bmi"]]), formula, family)
+
+
+def test_subjects_are_never_matched_by_position(cohort, cohort_fit, later):
+    with pytest.raises(DataError, match="column of subjects"):
+        cohort_fit.distal(later.drop(columns="id"), "bmi ~ 1")
+    with pytest.raises(DataError, match="only one"):
+        quick(cohort).distal(later, "bmi ~ 1")
+
+
+@pytest.mark.parametrize(
+    ("formula", "message"),
+    [
+        ("I(cluster > 1) ~ 1", "Next to nobody"),
+        ("exp(2 * bmi - 40) ~ 1", "far from normal"),
+    ],
+)
+def test_an_unsuitable_outcome_gets_a_warning(cohort_fit, later, formula, message):
+    with pytest.warns(DataWarning, match=message):
+        assert np.isfinite(cohort_fit.distal(later, formula)["se"]).all()
+
+
+def test_the_command_writes_the_table_the_figure_and_the_section(
+    cohort, later, tmp_path, capsys
+):
+    data = cohort.merge(later[["id", "ill", "bmi"]]).replace("yes", "y<b>")
+    data.to_csv(path := tmp_path / "data.csv", index=False)
+    line = [
+        "fit",
+        str(path),
+        "y ~ 1",
+        "--subject",
+        "id",
+        "--visit",
+        "month",
+        "--draws",
+        "40",
+        "--warmup",
+        "30",
+        "--seed",
+        "1",
+        "--out",
+        str(tmp_path),
+    ]
+    assert main([*line, "--distal", "bmi ~ 1"]) == 2
+    assert main([*line, "--clusters", "2", "--distal", "bim ~ 1"]) == 2
+    assert not (tmp_path / "fit.nc").exists()
+    assert (
+        main([*line, "--clusters", "2", "--distal", "ill ~ age", "--distal", "bmi ~ 1"])
+        == 0
+    )
+    assert "all clusters are alike" in " ".join(capsys.readouterr().out.split())
+    table = pd.read_csv(tmp_path / "distal.csv")
+    again = msnmix.load(tmp_path / "fit.nc").distal(data, "bmi ~ 1")
+    assert np.allclose(table["estimate"][table["outcome"] == "bmi"], again["estimate"])
+    page = (tmp_path / "report.html").read_text("utf-8")
+    assert "Later outcome: ill" in page and "Later outcome: bmi" in page
+    assert "y<b>" not in page and (tmp_path / "distal.png").exists()
+
+
+def test_an_event_among_several_categories(cohort_fit, later):
+    data = later.assign(
+        state=later["ill"].mask((later["ill"] == "no") & (later["age"] > 30), "unsure")
+    )
+    with pytest.raises(DataError, match="Choose the event"):
+        cohort_fit.distal(data, "state ~ 1")
+    data["mixed"] = pd.Series(
+        [[0, 1, 1.0][(x == "yes") * (1 + i % 2)] for i, x in enumerate(data["ill"])],
+        data.index,
+        object,
+    )
+    plain = cohort_fit.distal(data, "ill ~ 1")
+    for left in ("I(state == 'yes')", "mixed"):
+        assert np.allclose(
+            cohort_fit.distal(data, f"{left} ~ 1"), plain, equal_nan=True
+        )
