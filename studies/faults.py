@@ -156,6 +156,7 @@ FAULTS: dict[str, list[Fault]] = {
     ],
     "draw_censored": [
         Fault(JACOBIAN, "the weight d", "d[i] * invert(V)", "invert(V)"),
+        Fault(JACOBIAN, "of the overrelaxation", "1 - rho * rho", "1 + rho"),
         Fault(JACOBIAN, "the skewness", "t[i], 0)", "0.0, 0)"),
         Fault(
             DF,

@@ -82,6 +82,7 @@ def test_a_structured_model_passes(world, sampler):
     ("world", "sampler"),
     [
         ((2, "skew-t", "tied", "shared"), "default"),
+        ((1, "skew-normal", "tied"), "default"),
         ((2, "normal", "missingness"), "gibbs"),
         ((2, "t", "ar1h", "strata"), "default"),
         ((2, "skew-normal", "exact times", "common"), "default"),

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['SAMPLERS', 'survey_trails', 'mirrored', 'SweepOptions', 'list_steps', 'sweep', 'new_trail']
 
-# %% ../../nbs/sampler/sweep.ipynb #f9283c29
+# %% ../../nbs/sampler/sweep.ipynb #78eea4e6
 from dataclasses import dataclass
 from functools import partial
 
@@ -24,6 +24,7 @@ from .gibbs.monotone import stop_at_dropout
 from .gibbs.steps import gibbs_steps
 from .gibbs.tails import update_tails
 from .gibbs.truncated import draw_t
+from .gibbs.tying import update_centres, update_scales
 from .gibbs.weights import draw_t_and_d
 from .moves import skewness, survey
 from .moves.boundary import move_boundary
@@ -52,7 +53,7 @@ class SweepOptions:
 
 SAMPLERS = {"default": SweepOptions(), "gibbs": SweepOptions(*[False] * 5)}
 
-# %% ../../nbs/sampler/sweep.ipynb #93c69c56
+# %% ../../nbs/sampler/sweep.ipynb #f935e828
 def list_steps(
     data: Data,
     priors: list[ClusterPrior],
@@ -78,7 +79,9 @@ def list_steps(
     if first and data.Q.size:
         instead[allocate] = [partial(allocate, intercepts=False), draw_intercepts]
     steps = [new for step in steps for new in instead.get(step, [step])]
-    if data.structured and "chart L" in (proposals or {}):
+    if (data.structured or data.censored is not None) and "chart L" in (
+        proposals or {}
+    ):
         steps = [partial(_now_and_then, steps=steps)]
     if "trail" in (proposals or {}):
         steps.append(partial(survey.leave_trail, form=find_form(data, priors)))
@@ -108,10 +111,10 @@ def _now_and_then(
     """Run all the steps, or else the few that a kept draw or a censored outcome needs."""
     few = steps[: not state.tuned]  # the allocation
     if draw_censored in steps:
-        few = [
-            x for x in steps[: steps.index(draw_censored) + 1] if x is not update_tails
-        ]
-    sweep(data, state, steps if rng.random() < 0.05 else few, rng)
+        spared = update_centres, update_scales, update_tails, move_boundary
+        few = [x for x in steps[: steps.index(draw_censored) + 1] if x not in spared]
+    chance = 0.05 if data.structured else 0.2
+    sweep(data, state, steps if rng.random() < chance else few, rng)
 
 
 def sweep(
@@ -121,7 +124,7 @@ def sweep(
     for step in steps:
         step(state.filled or data, state, rng)
 
-# %% ../../nbs/sampler/sweep.ipynb #9ca55b3f
+# %% ../../nbs/sampler/sweep.ipynb #033e5cab
 survey_trails, mirrored = survey.survey, skewness.mirrored
 
 
@@ -129,5 +132,6 @@ def new_trail(
     data: Data, priors: list[ClusterPrior], plan: SweepOptions, length: int
 ) -> dict[str, Floats]:
     """The proposals that make a chain keep a trail; none if the model is not to be charted."""
-    wanted = plan.hamiltonian and (len(priors) > 1 or data.structured)
+    hidden_edge = data.censored is not None and priors[0].skewed
+    wanted = plan.hamiltonian and (len(priors) > 1 or data.structured or hidden_edge)
     return survey.new_trail(data, priors, length) if wanted else {}

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['wander', 'draw_censored']
 
-# %% ../../../nbs/sampler/gibbs/censoring.ipynb #7420b216
+# %% ../../../nbs/sampler/gibbs/censoring.ipynb #158b69da
 import math
 
 import numpy as np
@@ -13,31 +13,38 @@ import numpy as np
 from ...base.array_types import Floats, Ints
 from ...base.compilation import helper, kernel
 from ...base.linear_algebra import add_to, invert, times
+from ...base.normal_cdf import Phi_inverse, log_Phi
 from ...model.censored_values import Censored, Conditional, excess_moments
 from ...model.observations import Data
-from .truncated import one_excess
 from ..state import State
 
-# %% ../../../nbs/sampler/gibbs/censoring.ipynb #a4b4ef57
+# %% ../../../nbs/sampler/gibbs/censoring.ipynb #8f04db50
 @helper
 def _along(
-    pull: float, precision: float, room: float, rng: np.random.Generator
+    pull: float, precision: float, room: float, rho: float, rng: np.random.Generator
 ) -> float:
     """Δ, from v'P(x - m), v'Pv and how far it may go back."""
     root = math.sqrt(precision)
-    return one_excess(pull / root - room * root, rng) / root - room
+    now, log_mass = pull / root, log_Phi(room * root - pull / root)
+    if not math.isfinite(log_mass):
+        raise FloatingPointError("a truncation point is not finite")
+    w = min(
+        max(Phi_inverse(log_Phi(-now) - log_mass), -7.0), 7.0
+    )  # infinite at the limit
+    w = rho * w + math.sqrt(1 - rho * rho) * rng.standard_normal()
+    return max((-Phi_inverse(log_Phi(w) + log_mass) - now) / root, -room)
 
 
 @helper
 def wander(x: Floats, mean: Floats, P: Floats, rng: np.random.Generator) -> None:
-    """Move each excess in turn, and then all together."""
+    """Move each excess in turn, and maybe all together."""
     pull = times(P, x - mean)
     for j in range(len(x)):
-        Delta = _along(pull[j], P[j, j], x[j], rng)
+        Delta = _along(pull[j], P[j, j], x[j], -0.9, rng)
         x[j] += Delta
         add_to(pull, Delta, P[j])
-    if len(x) > 1:
-        x += _along(pull.sum(), P.sum(), x.min(), rng)
+    if len(x) > 1 and rng.random() < 0.2:
+        x += _along(pull.sum(), P.sum(), x.min(), 0.0, rng)
 
 # %% ../../../nbs/sampler/gibbs/censoring.ipynb #519f5124
 @kernel

@@ -126,7 +126,7 @@ def _travel(
     accepted = retraces and rng.random() < acceptance(log_ratio + choices)
     return end if accepted else start, acceptance(log_ratio)
 
-# %% ../../../nbs/sampler/moves/hamiltonian.ipynb #4f0953a9
+# %% ../../../nbs/sampler/moves/hamiltonian.ipynb #f8a140fe
 _SOFT, _MOST_STEPS, _CROSSING_STEPS = 0.3, 24, 14
 
 
@@ -175,7 +175,10 @@ def move_everything(
     if any(len(prior.sd_scale) or prior.psi_df < math.inf for prior in priors):
         target = target._replace(constants=stack_priors(priors, data.own))
     x = pack(state.theta, np.array([prior.volume for prior in priors]), target.form)
-    rounds = 2 if len(priors) * data.Y.size < 2000 and not data.structured else 1
+    alone = (
+        data.structured or data.censored is not None
+    )  # most other steps are left out
+    rounds = 2 if len(priors) * data.Y.size < 2000 and not alone else 1
     plan = rounds, state.tuned > 0, state.proposals["chart steps"]
     if (moved := _roam(x, plan, atlas, target, rng)) is not x:
         state.theta, volume = read_point(moved, target)

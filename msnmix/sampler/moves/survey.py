@@ -154,7 +154,7 @@ def _find_modes(
     modes.sort(key=lambda mode: -mode.log_mass)
     return [m for m in modes[:MOST_CHARTS] if m.log_mass > modes[0].log_mass - 20]
 
-# %% ../../../nbs/sampler/moves/survey.ipynb #3b07e0e0
+# %% ../../../nbs/sampler/moves/survey.ipynb #6eb85f17
 def _clear(stretches: list[_Stretch], named: bool) -> bool:
     beliefs = [stretch.belief for stretch in stretches]
     doubt = max(
@@ -177,7 +177,8 @@ def survey(
     target = find_target(data := each[0], priors)
     old, slot = read_atlas(proposals[0], target.form.slot), target.form.slot
     stretches = _stretches(each, target, proposals, named)
-    if old is None and not data.structured and _clear(stretches, named):
+    free_mixture = len(priors) > 1 and not data.structured
+    if old is None and free_mixture and _clear(stretches, named):
         return {}, [stretch.chain for stretch in stretches]
     modes = _find_modes(stretches, old, target, named)
     centre, L = np.array([m.centre for m in modes]), np.array([m.L for m in modes])
