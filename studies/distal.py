@@ -8,12 +8,12 @@ import msnmix
 from studies.common import AR, replicates, short_fit, store
 
 GAPS = {0.6: 2.35, 0.8: 3.15}  # the Mahalanobis distance that gives each entropy
-SUBJECTS, REPLICATES, EFFECT = 1000, 400, 1.0
+SUBJECTS, FITS, OUTCOMES, EFFECT = 1000, 150, 4, 1.0
 
 
-def study(entropy: float, seed: int) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Age predicts the cluster and both outcomes, which a fifth of the subjects lack."""
-    rng, shape = np.random.default_rng(seed), np.array([1.0, 2, 3, 4])
+def cohort(entropy: float, rng: np.random.Generator) -> pd.DataFrame:
+    """Two clusters, which age predicts."""
+    shape = np.array([1.0, 2, 3, 4])
     shape *= GAPS[entropy] / np.sqrt(shape @ np.linalg.solve(AR, shape))
     people = pd.DataFrame({"age": rng.normal(size=SUBJECTS)})
     truth = {
@@ -21,15 +21,19 @@ def study(entropy: float, seed: int) -> tuple[pd.DataFrame, pd.DataFrame]:
         "Sigma": AR,
         "delta": [[0.4, -0.5], [0, 0]],
     }
-    long = msnmix.simulate(people, membership="~ age", **truth, rng=rng)
-    people = long.drop_duplicates("subject")
-    second = people["cluster"].to_numpy() - 1
-    linear = EFFECT * second + 0.5 * people["age"].to_numpy() - 0.7
-    seen = np.where(rng.random(SUBJECTS) < 0.2, np.nan, 1)
-    return long, people.assign(
-        normal=seen * rng.normal(linear, 1 + 0.3 * second),
-        binomial=seen * (rng.random(SUBJECTS) < special.expit(linear)),
+    return msnmix.simulate(people, membership="~ age", **truth, rng=rng)
+
+
+def outcome(people: pd.DataFrame, binary: bool, rng: np.random.Generator) -> pd.Series:
+    """Age predicts it too, and a fifth of the subjects lack it."""
+    second = people["cluster"] - 1
+    linear = EFFECT * second + 0.5 * people["age"] - 0.7
+    y = (
+        rng.binomial(1, special.expit(linear))
+        if binary
+        else rng.normal(linear, 1 + 0.3 * second)
     )
+    return pd.Series(y, people.index, float).mask(rng.random(SUBJECTS) < 0.2)
 
 
 def naive(y: pd.Series, X: np.ndarray, binary: bool) -> tuple[float, float]:
@@ -44,33 +48,34 @@ def naive(y: pd.Series, X: np.ndarray, binary: bool) -> tuple[float, float]:
 
 
 def one(entropy: float, seed: int) -> pd.DataFrame:
-    long, people = study(entropy, seed)
+    long = cohort(entropy, rng := np.random.default_rng([seed, int(10 * entropy)]))
     options = {"clusters": 2, "family": "normal", "membership": "~ age", "rng": seed}
-    fit = short_fit(long, "y ~ 1", **options, warmup=300, draws=300)
-    X, rows = np.column_stack([np.ones(SUBJECTS), fit.labels == 2, people["age"]]), []
-    for family in ("normal", "binomial"):
-        ours = fit.distal(people, f"{family} ~ age", family).iloc[-1]
-        for method, (estimate, se) in {
-            "two steps": ours[["estimate", "se"]],
-            "likeliest labels": naive(people[family], X, family == "binomial"),
-        }.items():
-            rows.append((entropy, family, method, fit.entropy, estimate, se))
-    return pd.DataFrame(
-        rows, columns=["entropy", "outcome", "method", "fitted", "estimate", "se"]
-    )
+    fit = short_fit(long, "y ~ 1", **options, warmup=300, draws=200)
+    people, rows = long.drop_duplicates("subject"), []
+    X = np.column_stack([np.ones(SUBJECTS), fit.labels == 2, people["age"]])
+    for family in ["normal", "binomial"] * OUTCOMES:
+        y = outcome(people, family == "binomial", rng)
+        ours = fit.distal(people.assign(later=y), "later ~ age", family).iloc[-1]
+        rows.append((family, "two steps", ours["estimate"], ours["se"]))
+        rows.append((family, "likeliest labels", *naive(y, X, family == "binomial")))
+    table = pd.DataFrame(rows, columns=["outcome", "method", "estimate", "se"])
+    return table.assign(entropy=entropy, seed=seed, fitted=fit.entropy)
 
 
 def main() -> None:
-    found = replicates(one, ((x, seed) for x in GAPS for seed in range(REPLICATES)))
+    found = replicates(one, ((x, seed) for x in GAPS for seed in range(FITS)))
     found["bias"] = found["estimate"] / EFFECT - 1
     found["covered"] = (found["estimate"] - EFFECT).abs() < 1.96 * found["se"]
-    table = found.groupby(["entropy", "outcome", "method"], sort=False).agg(
+    keys = ["entropy", "outcome", "method"]
+    by_fit = found.groupby([*keys, "seed"], sort=False).mean()  # these are independent
+    table = by_fit.groupby(keys, sort=False).agg(
         fitted_entropy=("fitted", "mean"),
         bias=("bias", "mean"),
-        bias_se=("bias", "sem"),
-        sd=("estimate", "std"),
-        mean_se=("se", "mean"),
+        bias_error=("bias", "sem"),
         coverage=("covered", "mean"),
-        replicates=("covered", "size"),
+        coverage_error=("covered", "sem"),
+        mean_se=("se", "mean"),
     )
-    store(table.reset_index(), "distal")
+    store(
+        table.assign(sd=found.groupby(keys)["estimate"].std()).reset_index(), "distal"
+    )

@@ -155,15 +155,9 @@ FAULTS: dict[str, list[Fault]] = {
         Fault(JACOBIAN, "the scale √d", " / math.sqrt(d[i])", ""),
     ],
     "draw_censored": [
-        Fault(JACOBIAN, "the weight d", "d[i] * invert(V)", "invert(V)"),
+        Fault(JACOBIAN, "the weight d", "(V, d[i])", "(V, 1.0)"),
         Fault(JACOBIAN, "of the overrelaxation", "1 - rho * rho", "1 + rho"),
-        Fault(JACOBIAN, "the skewness", "t[i], 0)", "0.0, 0)"),
-        Fault(
-            DF,
-            "a pull that is not brought up to date",
-            "add_to(pull, Delta, P[j])",
-            "pass",
-        ),
+        Fault(JACOBIAN, "the skewness", "t[i], mean", "0.0, mean"),
     ],
     "update_shared": [
         Fault(PRIOR, "the mean of ξ", "prior.xi_mean - xi", "-xi"),

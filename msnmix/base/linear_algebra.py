@@ -6,9 +6,9 @@
 __all__ = ['dot', 'add_to', 'add_outer', 'times', 'quadratic_form', 'trace_form', 'squared_distances', 'gram', 'grams',
            'cholesky', 'from_cholesky', 'sum_logs', 'log_det', 'solve_lower', 'solve_upper', 'invert_lower',
            'inverse_root', 'invert', 'submatrix', 'add_block', 'eliminate', 'draw_normal', 'explaining_singularity',
-           'remainders', 'square_root']
+           'remainders', 'square_root', 'factor', 'forward']
 
-# %% ../../nbs/base/linear_algebra.ipynb #90899bb8
+# %% ../../nbs/base/linear_algebra.ipynb #5fca81c9
 import math
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -16,7 +16,7 @@ from contextlib import contextmanager
 import numpy as np
 
 from .array_types import Bools, Floats, Ints
-from .compilation import helper, kernel
+from .compilation import helper, inlined, kernel
 from .errors import DataError
 
 # %% ../../nbs/base/linear_algebra.ipynb #e2c9591e
@@ -262,3 +262,26 @@ def square_root(A: Floats) -> Floats:
     sd = np.sqrt(np.einsum("...jj->...j", A))[..., None]
     values, vectors = np.linalg.eigh(A / sd / sd.mT)
     return sd * vectors * np.sqrt(np.maximum(values, 0))[..., None, :]
+
+# %% ../../nbs/base/linear_algebra.ipynb #e1c18bce
+@inlined
+def factor(A: Floats) -> None:
+    """Overwrite a covariance matrix with its Cholesky factor."""
+    for j in range(len(A)):
+        for i in range(j, len(A)):
+            rest = A[i, j]
+            for m in range(j):
+                rest -= A[i, m] * A[j, m]
+            if i == j:
+                A[j, j] = math.sqrt(rest) if rest > 1e-15 * A[j, j] else 0.0
+            else:
+                A[i, j], A[j, i] = rest / A[j, j] if A[j, j] else 0.0, 0.0
+
+
+@inlined
+def forward(L: Floats, b: Floats) -> None:
+    """Overwrite b with L⁻¹b."""
+    for i in range(len(b)):
+        for m in range(i):
+            b[i] -= L[i, m] * b[m]
+        b[i] /= L[i, i]

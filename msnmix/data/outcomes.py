@@ -128,14 +128,14 @@ def _encode(formula: Formula, raw: Floats, who: RowNamer) -> tuple[list[str], Fl
         raise DataError(f"{names[term]!r} is not a finite number for {who(row)}.")
     return names, np.where(missed, np.nan, values)
 
-# %% ../../nbs/data/outcomes.ipynb #aa6c628d
+# %% ../../nbs/data/outcomes.ipynb #52de8bf9
 def _in_raw_units(censored: Limits, left: str, raw: Floats) -> Limits:
     found, meant = list(censored), dict[int, float]()
     for place, limit in enumerate(censored):
         if not isinstance(limit, float) or (raw == limit).any() or np.isnan(raw).all():
             continue
         values = transformed(left, None, raw)
-        same = (
+        same: Any = (
             raw[np.isclose(values, limit, 1e-9, 0)] if values.shape == raw.shape else []
         )
         if (

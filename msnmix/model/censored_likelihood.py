@@ -21,7 +21,7 @@ from .parameters import Parameters
 from .skew_normal import Projection
 from .skew_t import log_density
 
-# %% ../../nbs/model/censored_likelihood.ipynb #91b3dcff
+# %% ../../nbs/model/censored_likelihood.ipynb #d4f31cd3
 @kernel
 def _log_corners(
     given: Conditional,
@@ -42,7 +42,8 @@ def _log_corners(
         if c == 0:
             continue
         t, own = slant[i] / math.sqrt(1 + kappa[i]), uniform[i % len(uniform)]
-        mean, V = excess_moments(given, censored, start, start + c, t, int(skewed))
+        mean, V = np.zeros(c + skewed), np.zeros((c + skewed, c + skewed))
+        excess_moments(given, censored, (start, start + c), t, mean, V)
         if skewed:
             mean[c], g = t, np.ones(c + 1)
             for a in range(c):

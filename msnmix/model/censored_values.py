@@ -5,15 +5,14 @@
 # %% auto #0
 __all__ = ['Censored', 'at_visits', 'sides', 'turn_in', 'Conditional', 'excess_moments']
 
-# %% ../../nbs/model/censored_values.ipynb #5f218bdf
+# %% ../../nbs/model/censored_values.ipynb #5fcf7f1a
 import math
 from typing import NamedTuple
 
 import numpy as np
 
 from ..base.array_types import Floats, Ints
-from ..base.compilation import helper, kernel
-from ..base.linear_algebra import dot
+from ..base.compilation import inlined, kernel
 
 # %% ../../nbs/model/censored_values.ipynb #820a545d
 class Censored(NamedTuple):
@@ -78,7 +77,7 @@ def turn_in(Y: Floats, owner: Ints, turns: Floats, values: Floats) -> Floats:
         Y[i, last] = math.hypot(Y[i, last], new)  # what no term can explain
     return Y
 
-# %% ../../nbs/model/censored_values.ipynb #ee7b714c
+# %% ../../nbs/model/censored_values.ipynb #56e92bb9
 class Conditional(NamedTuple):
     """That distribution, with a row for each censored outcome."""
 
@@ -88,20 +87,23 @@ class Conditional(NamedTuple):
     sigma: Floats  # (C,)
 
 
-@helper
+@inlined
 def excess_moments(
-    given: Conditional, censored: Censored, start: int, end: int, t: float, spare: int
-) -> tuple[Floats, Floats]:
-    """The mean and covariance of the excesses in these rows, at d = 1 and before truncation.
-
-    Both end in `spare` further entries of zero.
-    """
-    (centre, along, F, sigma), side = given, censored.side
-    size = end - start + spare
-    mean, V = np.zeros(size), np.zeros((size, size))
-    for a, c in enumerate(range(start, end)):
-        mean[a] = side[c] * (centre[c] + t * along[c] - censored.limit[c])
-        for b in range(a + 1):
-            V[a, b] = V[b, a] = side[c] * side[start + b] * dot(F[c], F[start + b])
-        V[a, a] += sigma[c] ** 2
-    return mean, V
+    given: Conditional,
+    censored: Censored,
+    rows: tuple[int, int],
+    t: float,
+    mean: Floats,
+    V: Floats,
+) -> None:
+    """Write the mean and covariance of these rows' excesses, at d = 1 and before truncation."""
+    (centre, along, F, sigma), side, (start, end) = given, censored.side, rows
+    for c in range(start, end):
+        mean[c - start] = side[c] * (centre[c] + t * along[c] - censored.limit[c])
+        for h in range(start, c + 1):
+            total = sigma[c] ** 2 if h == c else 0.0
+            for m in range(F.shape[1]):
+                total += F[c, m] * F[h, m]
+            V[c - start, h - start] = V[h - start, c - start] = (
+                side[c] * side[h] * total
+            )

@@ -6,7 +6,7 @@
 __all__ = ['Records', 'rotate', 'add_product', 'each_times', 'whiten', 'Whitened', 'project_records', 'stacked_residuals',
            'used_rows', 'RandomEffects', 'curves', 'draw_records']
 
-# %% ../../nbs/model/random_effects.ipynb #5e569327
+# %% ../../nbs/model/random_effects.ipynb #95a7c604
 import math
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
@@ -19,12 +19,11 @@ from ..base.compilation import helper, kernel
 from msnmix.base.linear_algebra import (
     add_outer,
     add_to,
-    cholesky,
     dot,
+    factor,
+    forward,
     remainders,
-    solve_lower,
     square_root,
-    times,
 )
 from .censored_values import Censored, Conditional
 from .forward_sampling import draw_clusters, draw_weights
@@ -204,7 +203,7 @@ def project_records(
             log_Omega[i] += math.log(1 + kappa[i])
     return Projection(slant, distance, kappa, log_Omega), Whitened(A, w, skew)
 
-# %% ../../nbs/model/random_effects.ipynb #4b3fd788
+# %% ../../nbs/model/random_effects.ipynb #d4522f5f
 @kernel
 def _given_records(
     R: Floats,
@@ -213,30 +212,35 @@ def _given_records(
     z: Ints,
     clusters: tuple[Floats, Floats, Floats, Floats],
 ) -> Conditional:
-    (xi, psi, G, sigma), (C, q) = clusters, censored.Z.shape
+    (xi, psi, D, sigma), (C, q) = clusters, censored.Z.shape
     out = Conditional(np.empty(C), np.empty(C), np.empty((C, q)), np.empty(C))
-    L: Floats = np.eye(q)
-    w: Floats = np.zeros(q)
-    skew: Floats = np.zeros(q)
+    G, L, (h, w, skew) = D.copy(), np.empty((q, q)), np.empty((3, q))
+    for k in range(len(G)):
+        factor(G[k])
     for c, i in enumerate(censored.owner):
-        k = z[i]
+        k, f = z[i], out.F[c]
         if c == 0 or censored.owner[c - 1] != i:
-            precision, w, skew = np.eye(q), np.zeros(q), np.zeros(q)
             for a in range(q):
-                h = times(G[k].T, Z[i, a])  # σ times a row of H
-                add_outer(precision, sigma[k] ** -2, h, h)
-                add_to(w, R[i, a] / sigma[k] ** 2, h)
-                add_to(skew, dot(psi[k], Z[i, a]) / sigma[k] ** 2, h)
-            L = cholesky(precision)
-            w, skew = solve_lower(L, w), solve_lower(L, skew)
-        f = solve_lower(L, times(G[k].T, censored.Z[c]))
+                w[a] = skew[a] = 0.0
+                for b in range(q):
+                    L[a, b] = a == b
+            for a in range(q):
+                for b in range(q):
+                    h[b] = dot(Z[i, a], G[k, :, b]) / sigma[k]  # a row of H
+                add_outer(L, 1.0, h, h)
+                add_to(w, R[i, a] / sigma[k], h)
+                add_to(skew, dot(psi[k], Z[i, a]) / sigma[k], h)
+            factor(L)
+            forward(L, w)
+            forward(L, skew)
+        for b in range(q):
+            f[b] = dot(censored.Z[c], G[k, :, b])
+        forward(L, f)
         out.centre[c] = dot(xi[k], censored.U[c]) + dot(f, w)
         out.along[c], out.sigma[c] = dot(psi[k], censored.Z[c]) - dot(f, skew), sigma[k]
-        for a in range(q):
-            out.F[c, a] = f[a]
     return out
 
-# %% ../../nbs/model/random_effects.ipynb #6d14a83c
+# %% ../../nbs/model/random_effects.ipynb #9ef2230f
 @helper
 def stacked_residuals(stacks: Stacks, xi: Floats) -> Floats:
     """(J, n) rotated residuals, if everyone had these coefficients."""
@@ -274,7 +278,7 @@ class RandomEffects(Structured):
     ) -> Conditional:
         exact, clusters = (
             data.exact,
-            (theta.xi, theta.psi, square_root(theta.Sigma), theta.residual_sd),
+            (theta.xi, theta.psi, theta.Sigma, theta.residual_sd),
         )
         return _given_records(
             residuals(exact.Y, exact, theta, z), exact.Z, censored, z, clusters

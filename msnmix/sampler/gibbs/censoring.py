@@ -5,20 +5,19 @@
 # %% auto #0
 __all__ = ['wander', 'draw_censored']
 
-# %% ../../../nbs/sampler/gibbs/censoring.ipynb #158b69da
+# %% ../../../nbs/sampler/gibbs/censoring.ipynb #15adcb98
 import math
 
 import numpy as np
 
 from ...base.array_types import Floats, Ints
-from ...base.compilation import helper, kernel
-from ...base.linear_algebra import add_to, invert, times
+from ...base.compilation import helper, inlined, kernel
 from ...base.normal_cdf import Phi_inverse, log_Phi
 from ...model.censored_values import Censored, Conditional, excess_moments
 from ...model.observations import Data
 from ..state import State
 
-# %% ../../../nbs/sampler/gibbs/censoring.ipynb #8f04db50
+# %% ../../../nbs/sampler/gibbs/censoring.ipynb #e9a85e3c
 @helper
 def _along(
     pull: float, precision: float, room: float, rho: float, rng: np.random.Generator
@@ -35,18 +34,44 @@ def _along(
     return max((-Phi_inverse(log_Phi(w) + log_mass) - now) / root, -room)
 
 
-@helper
+@inlined
+def _pull(x: Floats, mean: Floats, P: Floats, j: int) -> float:
+    """Entry j of P(x - m)."""
+    total = 0.0
+    for h in range(len(x)):
+        total += P[j, h] * (x[h] - mean[h])
+    return total
+
+
+@inlined
 def wander(x: Floats, mean: Floats, P: Floats, rng: np.random.Generator) -> None:
     """Move each excess in turn, and maybe all together."""
-    pull = times(P, x - mean)
     for j in range(len(x)):
-        Delta = _along(pull[j], P[j, j], x[j], -0.9, rng)
-        x[j] += Delta
-        add_to(pull, Delta, P[j])
+        x[j] += _along(_pull(x, mean, P, j), P[j, j], x[j], -0.9, rng)
     if len(x) > 1 and rng.random() < 0.2:
-        x += _along(pull.sum(), P.sum(), x.min(), 0.0, rng)
+        pull = 0.0
+        for j in range(len(x)):
+            pull += _pull(x, mean, P, j)
+        x += _along(pull, P.sum(), x.min(), 0.0, rng)
 
-# %% ../../../nbs/sampler/gibbs/censoring.ipynb #519f5124
+# %% ../../../nbs/sampler/gibbs/censoring.ipynb #99acbb17
+@inlined
+def _to_precision(V: Floats, d: float) -> None:
+    """Overwrite V with d V⁻¹, by Gauss-Jordan elimination."""
+    for j in range(len(V)):
+        pivot, V[j, j] = 1 / V[j, j], 1.0
+        for b in range(len(V)):
+            V[j, b] *= pivot
+        for a in range(len(V)):
+            if a != j:
+                multiple, V[a, j] = V[a, j], 0.0
+                for b in range(len(V)):
+                    V[a, b] -= multiple * V[j, b]
+    for a in range(len(V)):
+        for b in range(len(V)):
+            V[a, b] *= d
+
+
 @kernel
 def _draw_values(
     given: Conditional,
@@ -57,10 +82,14 @@ def _draw_values(
     rng: np.random.Generator,
 ) -> Floats:
     x = (censored.value - censored.limit) * censored.side
+    mean, room = np.empty(len(x)), np.empty(np.diff(bounds).max() ** 2)
     for i in range(len(t)):
-        if bounds[i] < bounds[i + 1]:
-            mean, V = excess_moments(given, censored, bounds[i], bounds[i + 1], t[i], 0)
-            wander(x[bounds[i] : bounds[i + 1]], mean, d[i] * invert(V), rng)
+        start, end = bounds[i], bounds[i + 1]
+        if start < end:
+            V = room[: (end - start) ** 2].reshape(end - start, end - start)
+            excess_moments(given, censored, (start, end), t[i], mean, V)
+            _to_precision(V, d[i])
+            wander(x[start:end], mean, V, rng)
     return censored.limit + censored.side * x
 
 
