@@ -7,7 +7,10 @@ from scipy import special
 import msnmix
 from studies.common import AR, replicates, short_fit, store
 
-GAPS = {0.6: 2.35, 0.8: 3.15}  # the Mahalanobis distance that gives each entropy
+GAPS = {
+    0.6: 2.55,
+    0.8: 3.25,
+}  # the Mahalanobis distance at which fits have each entropy
 SUBJECTS, FITS, OUTCOMES, EFFECT = 1000, 150, 4, 1.0
 
 
@@ -63,7 +66,9 @@ def one(entropy: float, seed: int) -> pd.DataFrame:
 
 
 def main() -> None:
-    found = replicates(one, ((x, seed) for x in GAPS for seed in range(FITS)))
+    found = replicates(
+        one, ((x, seed) for x in GAPS for seed in range(1000, 1000 + FITS))
+    )
     found["bias"] = found["estimate"] / EFFECT - 1
     found["covered"] = (found["estimate"] - EFFECT).abs() < 1.96 * found["se"]
     keys = ["entropy", "outcome", "method"]

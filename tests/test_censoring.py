@@ -324,3 +324,12 @@ def test_a_floor_of_a_falling_transformation_is_a_ceiling():
         same_censoring(
             *(study_of(data, formula, censored=x) for x in [(0, None), (None, 11)])
         )
+
+
+def test_limits_on_the_wrong_scale_are_noticed():
+    with pytest.warns(DataWarning, match="most of them"):
+        study_of(small_trial(), censored=(10, None))
+    with pytest.raises(DataError, match="no value at the limit -2"):
+        study_of(small_trial(), "log(score) ~ 1", censored=(-2, None))
+    with pytest.raises(DataError, match="limit of detection"):
+        study_of(small_trial().assign(score="<LOD"), censored=(1, None))

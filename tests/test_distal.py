@@ -182,6 +182,12 @@ def test_the_command_writes_the_table_the_figure_and_the_section(
     assert "y<b>" not in page and (tmp_path / "distal.png").exists()
 
 
+def test_a_report_takes_only_its_own_fits_table(cohort_fit, later, tmp_path):
+    table = cohort_fit.relabel(order=[2, 1]).distal(later, "bmi ~ 1")
+    with pytest.raises(DataError, match="another fit"):
+        cohort_fit.report(tmp_path / "report.html", distal=table)
+
+
 def test_an_event_among_several_categories(cohort_fit, later):
     data = later.assign(
         state=later["ill"].mask((later["ill"] == "no") & (later["age"] > 30), "unsure")

@@ -80,7 +80,7 @@ def rewrite(path, change):
     return path
 
 
-@pytest.mark.parametrize("kind", ["times", "strata"])
+@pytest.mark.parametrize("kind", ["times", "strata", "censored"])
 def test_format_3_still_opens(kind):
     path = FORMAT_1.with_stem(f"format_3_{kind}")
     fit, expected = msnmix.load(path), json.loads(path.with_suffix(".json").read_text())

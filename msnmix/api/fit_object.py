@@ -41,7 +41,7 @@ from ..trials.stacking import stack
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-# %% ../../nbs/api/fit_object.ipynb #01c0d0e0
+# %% ../../nbs/api/fit_object.ipynb #441194d2
 class Fit:
     """A fitted model, as `fit` and `load` return it."""
 
@@ -202,6 +202,8 @@ class Fit:
             Such as ``"dementia ~ 1"`` or ``"dementia ~ age + sex"``. The clusters are added.
         family
             ``"normal"`` or ``"binomial"``. By default the latter, if there are just two values.
+            The event is the higher, or the later in the alphabet. To choose it, write
+            ``"I(state == 'ill') ~ 1"``.
         level, missing_covariates
             The intervals' level; and ``"drop"`` to leave out subjects who lack a covariate.
 
@@ -211,7 +213,8 @@ class Fit:
             Indexed by term: each cluster's intercept, as ``cluster[1]``; the covariates; and
             differences such as ``cluster[2] - cluster[1]``. It has ``estimate``, ``se``,
             ``lower``, ``upper`` and ``p``, and for a binary outcome the odds ratios too. The
-            test that all clusters are alike is printed with it, and is in ``attrs["joint"]``.
+            test that all clusters are alike is printed with it, and is in ``attrs["joint"]``;
+            each cluster's mean at the average covariates is in ``attrs["means"]``.
         """
         with noting() as notes:
             later = read_later(self.study, data, formula, family, missing_covariates)

@@ -5,13 +5,14 @@
 # %% auto #0
 __all__ = ['run_command']
 
-# %% ../../nbs/cli/commands.ipynb #7132fb8f
+# %% ../../nbs/cli/commands.ipynb #98cb7d41
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from ..api.example import example
 from ..api.fit import take_steps
@@ -64,7 +65,7 @@ def _cluster(options: Options) -> Iterator[None]:
             options["executor"] = client.get_executor(pure=False)
         yield
 
-# %% ../../nbs/cli/commands.ipynb #cf9f5fd2
+# %% ../../nbs/cli/commands.ipynb #e39fdc48
 def _later(options: Options, clusters: int) -> list[Options]:
     """The arguments of each `Fit.distal`, checked now. `clusters` is the default."""
     asked = take(options, "distal", "distal_family", "distal_data")
@@ -99,9 +100,10 @@ def _finish(
     for arguments in later:
         try:
             distal.append(result.distal(**arguments))
-            text += (
-                f"\n\nLater outcome: {arguments['formula']}\n{distal[-1].round(4)!r}"
-            )
+            with pd.option_context(
+                "display.float_format", "{:.4g}".format, "display.width", 120
+            ):
+                text += f"\n\nLater outcome: {arguments['formula']}\n{distal[-1]!r}"
         except DataError as error:  # no reason to lose the rest
             warn(f"--distal {arguments['formula']!r} was left out. {error}")
     with keeping([result], out):

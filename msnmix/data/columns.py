@@ -42,7 +42,7 @@ def column(frame: pd.DataFrame, name: str) -> pd.Series:
             )
     return values
 
-# %% ../../nbs/data/columns.ipynb #f40730be
+# %% ../../nbs/data/columns.ipynb #d194efef
 _CODES = [
     -99999,
     -9999,
@@ -97,6 +97,11 @@ def _advice(cell: str, values: pd.Series) -> str:
             "That is only a limit. In an outcome, a cell such as <0.1 or >30 is read as "
             "censored there once you give censored=(None, None), or the limits of the scale. "
             "Elsewhere, put a number in its place."
+        )
+    if re.match(r"(?i)[<>≤≥] ?[a-z]|(?:blq|bql|bld|lloq|uloq|lod)$", cell):
+        return (
+            "If that marks a limit of detection, write its number, as in <0.1, and give "
+            "censored=(None, None). To leave such values out would bias the result."
         )
     if re.fullmatch(DATE, cell):
         return (

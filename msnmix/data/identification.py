@@ -33,7 +33,7 @@ def check_rank(A: Floats, names: list[str], where: str) -> None:
             cause = "is constant, and so collinear with the intercept"
         raise DataError(f"The term {names[c]!r} {cause} {where}. Remove or recode it.")
 
-# %% ../../nbs/data/identification.ipynb #3c7ce999
+# %% ../../nbs/data/identification.ipynb #dac7ff9b
 def _check_censoring(exact: Floats, outcome: str, where: str, cure: str) -> None:
     """`exact` has a NaN for each censored value."""
     count = np.count_nonzero(~np.isnan(exact))
@@ -76,7 +76,7 @@ def _check_visit(study: Study, j: int, patterned: bool) -> None:
         data.exact.Y[seen, j],
         repr(outcome),
         f" at visit {visit}",
-        "Leave that visit out, or use time=.",
+        "Check the limits, or leave that visit out.",
     )
     if np.ptp(y) == 0:
         raise DataError(

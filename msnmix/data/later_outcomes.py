@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Later', 'read_later']
 
-# %% ../../nbs/data/later_outcomes.ipynb #a7da947f
+# %% ../../nbs/data/later_outcomes.ipynb #8ad698d2
 import re
 from typing import Any, NamedTuple
 
@@ -18,6 +18,7 @@ from ..base.labels import whole
 from ..base.linear_algebra import remainders
 from .categories import as_covariate
 from .columns import RowNamer, column
+from .formula_names import columns_in
 from .formulas import Formula
 from .identification import check_rank
 from .outcomes import read_outcomes
@@ -25,7 +26,7 @@ from .study import Study, cleaners_for, read_formulas
 from .subjects import identify, match_subjects
 from ..readers.formats import as_frame
 
-# %% ../../nbs/data/later_outcomes.ipynb #e0ef6888
+# %% ../../nbs/data/later_outcomes.ipynb #5c77245e
 class Later(NamedTuple):
     """A later outcome and its covariates, in the order of the fit's subjects."""
 
@@ -67,7 +68,8 @@ def _once(values: pd.Series, owner: Ints, subjects: pd.Index) -> pd.Series:
     if len(several := (counts := groups.nunique()).index[counts > 1]):
         raise DataError(
             f"Column {values.name!r} has more than one value for subject "
-            f"{listing(subjects[several])}. Keep the one that counts, such as the last."
+            f"{listing(subjects[several])}. Keep one, such "
+            "as the last outcome or a covariate at baseline."
         )
     return groups.first().reindex(range(len(subjects)))
 
@@ -156,6 +158,10 @@ def read_later(
     missing_covariates: str = "refuse",
 ) -> Later:
     """From the arguments of `Fit.distal`."""
+    if not isinstance(formula, str):
+        raise DataError(
+            "distal takes the data first, and then a formula such as 'dem ~ 1'."
+        )
     if family is not None:
         position(family, ["normal", "binomial"], "A later outcome has no family")
     (left, rights), subjects = (
@@ -164,6 +170,11 @@ def read_later(
     )
     frame = as_frame(data, subjects.name)
     owner = _owners(study, frame)
+    if "cluster" in columns_in(rights["main"]) and "cluster" not in frame:
+        raise DataError(
+            "The clusters are in the model already, so leave 'cluster' out of the formula. "
+            "Each covariate has one effect for them all."
+        )
 
     def who(row: int) -> str:
         return f"subject {subjects[row]}"

@@ -20,7 +20,7 @@ from .formulas import Formula
 from .scale_limits import censor, read_limits, read_marked
 from .table import Limits
 
-# %% ../../nbs/data/outcomes.ipynb #10fac143
+# %% ../../nbs/data/outcomes.ipynb #217ae538
 class Outcomes(NamedTuple):
     """The terms on the left, with a row for each of a frame's."""
 
@@ -88,6 +88,8 @@ def read_outcomes(
         low, high = np.repeat(
             read_limits(frame, censored, who)[..., None], len(columns), -1
         )
+        if scaling is None:
+            _warn_if_far_past(raw[(marked == 0) & ((raw < low) | (raw > high))], raw)
         raw, side = censor(raw, marked, low, high)
         marks = {"side": side, "low": low, "high": high}
     names, Y = _encode(formula, raw, who)
@@ -119,16 +121,31 @@ def read_outcomes(
     return Outcomes(tuple(names), Y, formula.learned, censored, marks)
 
 
+def _warn_if_far_past(past: Floats, raw: Floats) -> None:
+    if 2 * len(past) > np.sum(~np.isnan(raw)) and len(np.unique(past)) > 5:
+        warn(
+            f"{len(past)} outcomes, from {past.min():g} "
+            f"to {past.max():g}, lie past the limits, "
+            "and were censored. That is most of them. Check that the limits are this column's, "
+            "and in the order (low, high)."
+        )
+
+
 def _encode(formula: Formula, raw: Floats, who: RowNamer) -> tuple[list[str], Floats]:
     names, values = formula.encode(pd.DataFrame(raw, columns=formula.columns))
     missed = np.zeros(values.shape, dtype=bool)  # a comparison would make NaN false
     for name, absent in zip(formula.columns, np.isnan(raw.T), strict=True):
         missed[np.ix_(absent, formula.terms_using(name))] = True
     for row, term in np.argwhere(~np.isfinite(values) & ~missed)[:1]:
-        raise DataError(f"{names[term]!r} is not a finite number for {who(row)}.")
+        value = f", where {formula.columns[0]} is {raw[row, 0]:g}" * (raw.shape[1] == 1)
+        cure = " Add a constant, as log1p does, or censor at a limit above zero."
+        raise DataError(
+            f"{names[term]!r} is not a finite number for {who(row)}{value}."
+            + cure * ("log" in names[term] and (raw[row] == 0).any())
+        )
     return names, np.where(missed, np.nan, values)
 
-# %% ../../nbs/data/outcomes.ipynb #52de8bf9
+# %% ../../nbs/data/outcomes.ipynb #8843210c
 def _in_raw_units(censored: Limits, left: str, raw: Floats) -> Limits:
     found, meant = list(censored), dict[int, float]()
     for place, limit in enumerate(censored):
@@ -176,6 +193,12 @@ def _through(
         transformed(left, scaling, marks[name]) + 0 * marks[name]
         for name in ("low", "high")
     )
+    for given, found in [(marks["low"], low), (marks["high"], high)]:
+        for limit in given[np.isnan(found) & ~np.isnan(given)][:1]:
+            raise DataError(
+                f"{left.strip()} has no value at the limit {limit:g}. Give limits in the "
+                "units of the column, before the transformation."
+            )
     return {
         "side": np.where(falling, -marks["side"], marks["side"]),
         "low": np.where(falling, high, low),

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['as_limits', 'read_limits', 'read_marked', 'censor', 'limits_of']
 
-# %% ../../nbs/data/scale_limits.ipynb #a376ca36
+# %% ../../nbs/data/scale_limits.ipynb #b5b27a55
 import numbers
 import re
 from collections.abc import Sequence
@@ -15,12 +15,12 @@ import numpy as np
 import pandas as pd
 
 from ..base.array_types import Floats
-from ..base.errors import DataError
+from ..base.errors import DataError, suggestion
 from .columns import RowNamer, as_numbers, column
 from .table import Limits, Table
 from ..model.censored_values import sides
 
-# %% ../../nbs/data/scale_limits.ipynb #3dadaf5f
+# %% ../../nbs/data/scale_limits.ipynb #10694f16
 def as_limits(given: Any) -> Limits | None:
     """The argument `censored`, checked."""
     if given is None:
@@ -56,6 +56,11 @@ def as_limits(given: Any) -> Limits | None:
 
 def read_limits(frame: pd.DataFrame, limits: Limits, who: RowNamer) -> Floats:
     """(2, rows) each row's floor and ceiling, or NaN."""
+    for name in (x for x in limits if isinstance(x, str) and x not in frame):
+        raise DataError(
+            f"censored= takes a limit from {name!r}, but there "
+            f"is no column of that name. {suggestion(name, frame)}"
+        )
     found = np.array(
         [
             as_numbers(column(frame, x), who, codes=False)

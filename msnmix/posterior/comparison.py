@@ -80,7 +80,7 @@ def assess(fit: FitLike) -> dict[str, Any]:
         "flaw": unsound,
     }
 
-# %% ../../nbs/posterior/comparison.ipynb #dd9e175d
+# %% ../../nbs/posterior/comparison.ipynb #4152a3a6
 def rank(rows: Mapping[Hashable, dict[str, Any]]) -> pd.DataFrame:
     """The table, from each model's `assess`. Differences are from the lowest sound model."""
     table = pd.DataFrame(list(rows.values()))
@@ -114,6 +114,7 @@ def compare(fits: Mapping[Hashable, FitLike]) -> pd.DataFrame:
 
     The fits may transform them differently, as ``y`` and ``log(y)`` do. The criteria are then
     all on the scale of the raw outcome, and the column ``outcome`` tells the fits apart.
+    ``best`` follows the rule of `Selection.best`, so it need not have the lowest LOO.
     """
     if not isinstance(fits, Mapping) or not fits:
         raise DataError(

@@ -12,7 +12,7 @@ from typing import Any
 
 import pandas as pd
 
-# %% ../../nbs/posterior/stated.ipynb #5320b685
+# %% ../../nbs/posterior/stated.ipynb #7dd1af2a
 class Stated(pd.DataFrame):  # type: ignore[misc]
     """A data frame that prints what it holds."""
 
@@ -29,9 +29,9 @@ class Stated(pd.DataFrame):  # type: ignore[misc]
         ]
 
     def __repr__(self) -> str:
-        return "\n\n".join(
-            [super().__repr__(), *(textwrap.fill(x, 88) for x in self._sentences())]
-        )
+        with pd.option_context("display.max_columns", None):  # wrap, and hide none
+            table = super().__repr__()
+        return "\n\n".join([table, *(textwrap.fill(x, 88) for x in self._sentences())])
 
     def _repr_html_(self) -> str | None:
         table = super()._repr_html_()

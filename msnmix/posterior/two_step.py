@@ -65,7 +65,7 @@ class SecondStep:
         log_prior = -(a @ a + b @ b + c @ c) / 200 - np.sum(log_sd + precision / 2)
         return float(np.sum(above - below) + log_prior), np.concatenate(slope), r
 
-# %% ../../nbs/posterior/two_step.ipynb #04e7c8f4
+# %% ../../nbs/posterior/two_step.ipynb #8f546ab6
 def two_step(
     step: SecondStep, p: Floats, pi: Floats, draws: Iterable[tuple[Floats, Floats]]
 ) -> tuple[Floats, Floats]:
@@ -94,4 +94,4 @@ def two_step(
     moves = np.linalg.solve(
         H, np.transpose([step.weigh(x, *draw)[1] for draw in draws])
     )
-    return x, np.linalg.inv(H) + np.cov(moves, ddof=0)
+    return x + moves.mean(axis=1), np.linalg.inv(H) + np.cov(moves, ddof=0)

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['check_distal', 'plot_distal', 'distal_section']
 
-# %% ../../nbs/report/distal_figure.ipynb #90c5fb4a
+# %% ../../nbs/report/distal_figure.ipynb #77c7256a
 from collections.abc import Iterator
 
 import numpy as np
@@ -13,15 +13,23 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from ..base.errors import DataError
+from ..posterior.distal import source_of
+from ..posterior.record import FitLike
 from .fonts import legible
 from .markup import html_table, image, render, tag
 from .style import axes_or_new, look, plain, tick_labels
 
-# %% ../../nbs/report/distal_figure.ipynb #6279f8aa
-def check_distal(table: pd.DataFrame) -> None:
-    """Refuse anything but a result of `Fit.distal`."""
+# %% ../../nbs/report/distal_figure.ipynb #e730b594
+def check_distal(table: pd.DataFrame, fit: FitLike | None = None) -> None:
+    """Refuse anything but a result of `Fit.distal`, and of this fit if one is given."""
     if "joint" not in getattr(table, "attrs", {}):
-        raise DataError("This takes a table as Fit.distal returns it.")
+        raise DataError(
+            "A later outcome must be given as the table that Fit.distal returns."
+        )
+    if fit is not None and table.attrs["source"] != source_of(fit):
+        raise DataError(
+            "That table of a later outcome is from another fit. Call distal on this one."
+        )
 
 
 @legible

@@ -142,7 +142,7 @@ def _checklist(fit: FitLike) -> pd.DataFrame:
     }
     return pd.DataFrame(list(items.items()))
 
-# %% ../../nbs/report/page.ipynb #bc662795
+# %% ../../nbs/report/page.ipynb #c5dd038d
 def _body(
     fit: FitLike,
     pictures: dict[str, bytes],
@@ -217,7 +217,7 @@ def write_report(
 ) -> None:
     """Write the page, reusing the figures and the summary if they are at hand."""
     for later in distal:
-        check_distal(later)
+        check_distal(later, fit)
     title = f"Trajectories of {', '.join(fit.study.table.outcomes)}"
 
     def body() -> Iterator[str]:

@@ -19,7 +19,7 @@ from ..posterior.diagnostics import describe
 from ..posterior.prediction import course as draws_of
 from ..posterior.record import FitLike
 
-# %% ../../nbs/report/printed.ipynb #f2d3761e
+# %% ../../nbs/report/printed.ipynb #8e249c88
 def cluster_table(fit: FitLike, scale: str = "latent") -> pd.DataFrame:
     """Each cluster's share, its number of likeliest members, and its trajectory."""
     mean = fit.posterior[["share", "trajectory"]].mean(["chain", "draw"])
@@ -93,13 +93,17 @@ def censoring_words(study: Study) -> str:
     if table.censored is None:
         return ""
     total = np.count_nonzero(~np.isnan(table.Y))
-    for sign, name in [(-1, "floor"), (1, "ceiling")]:
-        at = table.Y[(table.marks["side"] == sign) & ~np.isnan(table.Y)]
+    raw = table.marks.get("raw", table.Y)  # in the units of the limits
+    for sign in (-1, 1):
+        at = raw[(table.marks["side"] == sign) & ~np.isnan(table.Y)]
         if len(at):
+            name = "floor" if np.median(at) < np.nanmean(raw) else "ceiling"
             values = " to ".join(
                 dict.fromkeys(f"{x:.4g}" for x in (at.min(), at.max()))
             )
-            parts.append(f"{len(at)} ({len(at) / total:.1%}) at a {name} of {values}")
+            parts.append(
+                f"{len(at)} ({len(at) / total:.1%}) at or past a {name} of {values}"
+            )
     return f"of {total} outcomes, {' and '.join(parts) or 'none is at a limit'}"
 
 

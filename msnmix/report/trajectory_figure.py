@@ -27,7 +27,7 @@ from msnmix.report.style import (
     visit_axis,
 )
 
-# %% ../../nbs/report/trajectory_figure.ipynb #f1016a56
+# %% ../../nbs/report/trajectory_figure.ipynb #6881ef3d
 def _lines(table: Table, x: Floats, rows: Ints) -> list[Floats]:
     """The points of each of these subjects, in order of time."""
     if not isinstance(table, RecordTable):
@@ -69,8 +69,13 @@ def plot_trajectories(
     likeliest = fit.probabilities.to_numpy().argmax(axis=1)[rows]
     _draw_subjects(ax, _lines(table, x, rows), [look(k)["color"] for k in likeliest])
     tails = [(1 - check_level(level)) / 2, (1 + level) / 2]
-    for limit in (y for y in typical_limits(fit.study) if np.isfinite(y).all()):
-        ax.plot(x, np.broadcast_to(limit, len(x)), ":", color="0.2", linewidth=1.2)
+    for name, limit in zip(
+        ["floor", "ceiling"], typical_limits(fit.study), strict=True
+    ):
+        if np.isfinite(limit).all():
+            ax.plot(
+                x, np.broadcast_to(limit, len(x)), ":", color="0.2", lw=1.2, label=name
+            )
     means = course(fit, None, scale)[0]
     for k, name in enumerate(fit.posterior["cluster"].to_numpy()):
         draws = means[k].T
@@ -92,8 +97,9 @@ def plot_trajectories(
             **look(k),
         )
     shown = f"{len(rows)} of {n}" if len(rows) < n else str(n)
-    kind = scale.title() if table.censored else "Cluster"
-    ax.set_title(f"{kind} means with {level:.0%} bands, over {shown} subjects")
+    kind = "Latent means" if scale == "latent" else "Fitted means within the limits,"
+    kind = kind if table.censored else "Cluster means"
+    ax.set_title(f"{kind} with {level:.0%} bands, over {shown} subjects")
     ax.set_ylabel(outcome_label(table))
     legend(ax)
     return ax
