@@ -72,7 +72,7 @@ def delta(text: str) -> Any:
         return {arm: float(x) for arm, x in pairs}
     return numbers(text)
 
-# %% ../../nbs/cli/parser.ipynb #a07afc60
+# %% ../../nbs/cli/parser.ipynb #3570811e
 class _Parser(argparse.ArgumentParser):
     def __init__(self, **options: Any) -> None:
         super().__init__(
@@ -82,7 +82,8 @@ class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         if message.endswith("expected one argument"):
             message += (
-                ". A value that starts with - goes after =, as in --missing=-,-999"
+                ". A value that starts with - goes after =, as in --missing=-,-999 "
+                "or --censored=-1,none"
             )
         raise DataError(f"{message}. See '{self.prog} --help'.")
 

@@ -17,7 +17,7 @@ from ..data.outcomes import transformed
 from ..data.study import Study
 from ..data.table import Table
 
-# %% ../../nbs/posterior/jacobians.ipynb #d32274e2
+# %% ../../nbs/posterior/jacobians.ipynb #d63ecc23
 def _exact(table: Table, values: Floats) -> Floats:
     """The values, with NaN where the outcome is missing or censored."""
     return np.where(
@@ -48,7 +48,7 @@ def log_jacobian(study: Study) -> Floats:
         rough = known & ~(np.abs(coarse / slope - 1) < 1e-2)
     if rough.any():
         raise DataError(
-            f"{study.left.strip()} has no finite, nonzero "
+            f"{study.left.strip()} has no usable "
             f"slope at {raw[rough][0]:g}, so it gives "
             "that value no density to compare. If the scale ends there, give every fit that "
             "limit with censored=."
