@@ -94,6 +94,7 @@ website:
           - nbs/sampler/moves/charts.ipynb
           - nbs/sampler/moves/hamiltonian.ipynb
           - nbs/sampler/moves/survey.ipynb
+          - nbs/sampler/moves/coasting.ipynb
       - section: "The whole chain"
         contents:
           - nbs/sampler/sweep.ipynb

@@ -169,7 +169,7 @@ FAULTS: dict[str, list[Fault]] = {
     "update_coefficients": [
         Fault(PRIOR, "the mean of the coefficients", "blueprint.mean - ", "-"),
         Fault(PRIOR, "put on the location", "MEAN_T * theta.psi", "0 * theta.psi"),
-        Fault(JACOBIAN, "the weights d", "(rows * state.d[i])", "rows"),
+        Fault(JACOBIAN, "the weights d", "math.sqrt(d[i]) /", "1.0 /"),
         Fault(
             JACOBIAN,
             "the skewness, at visits",
@@ -201,8 +201,8 @@ FAULTS: dict[str, list[Fault]] = {
         Fault(
             DF,
             "the likelihood, halved",
-            "acceptance(log_posterior(x, target)[0] - height)",
-            "acceptance((log_posterior(x, target)[0] - height) / 2)",
+            "acceptance(there.height - here.height)",
+            "acceptance((there.height - here.height) / 2)",
         ),
     ],
     "regress": [

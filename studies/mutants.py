@@ -46,11 +46,13 @@ def plant(module: str, fault: Fault | None) -> dict[str, Any]:
         return vars(importlib.import_module(f"msnmix.sampler.{module}"))
     text = source(fault.module or module).replace(fault.old, fault.new)
     functions = _execute(fault.module or module, text, {})
-    if fault.module == STRUCTURED:
-        functions = {"log_posterior": functions["structured_posterior"]}
-    elif fault.module and module == "moves.hamiltonian":  # through the landscape
-        between = _execute("moves.landscape", source("moves.landscape"), functions)
-        functions = {"log_posterior": between["_free_posterior"]}
+    if fault.module and module == "moves.hamiltonian":  # through the landscape
+        between = partial(_execute, "moves.landscape", source("moves.landscape"))
+        density = (
+            functions.get("structured_posterior")
+            or between(functions)["_free_posterior"]
+        )
+        functions = {"spot_at": between({"log_posterior": density})["spot_at"]}
     return _execute(module, source(module), functions) if fault.module else functions
 
 
@@ -73,8 +75,9 @@ def _scores(name: str, functions: dict[str, Any], trial: Trial, runs: int) -> Fl
     if "crossing" in trial.world:
         _only_crossings(tuned)
     for sound in list_steps(design, priors, plan, tuned):
-        if isinstance(sound, partial) and sound.func.__name__ == name:
-            options = sound.keywords
+        if isinstance(sound, partial) and sound.func.__name__ in (name, "coast"):
+            taken = inspect.signature(functions[name]).parameters
+            options = {key: x for key, x in sound.keywords.items() if key in taken}
     steps: list[Step] = [
         partial(functions[trial.part or name], **options)
     ] * trial.repeats

@@ -52,7 +52,10 @@ def test_no_step_is_left_out():
             tuned = tuned_proposals(design, priors, plan, rng)
             steps = list_steps(design, priors, plan, tuned)
             names |= {getattr(step, "func", step).__name__ for step in steps}
-    assert names - PATHS.keys() == {
+    idle = {
         "stop_at_dropout",
         "_now_and_then",
-    }  # which set nothing
+        "_if_kept",
+        "coast",
+    }  # they draw nothing themselves
+    assert names - PATHS.keys() == idle

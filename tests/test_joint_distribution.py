@@ -1,5 +1,7 @@
 """Geweke's test of whole samplers, with controls that must fail."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -24,10 +26,11 @@ EVERYTHING = (
 
 def worst_score(world, plan=None, runs=100, length=50):
     design, priors = small_world(*world)
-    plan, rng = plan or SweepOptions(), np.random.default_rng(1)
+    plan, rng = replace(plan or SweepOptions(), coast=2), np.random.default_rng(1)
     tuned = tuned_proposals(design, priors, plan, rng)
     steps = list_steps(design, priors, plan, tuned)
-    steps *= 1 + ("censored" in world)  # so that every step meets drawn latent values
+    # Twice, so that every step meets drawn latent values, and a chain ends its coasting.
+    steps *= 1 + ("censored" in world or (design.structured and plan.hamiltonian))
     scores = joint_test(design, priors, steps, rng, runs, length, proposals=tuned)
     return np.abs(scores).max()
 

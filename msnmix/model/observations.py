@@ -27,7 +27,7 @@ from msnmix.model.patterns import (
 )
 from .skew_normal import Projection
 
-# %% ../../nbs/model/observations.ipynb #2f53e107
+# %% ../../nbs/model/observations.ipynb #7e487a33
 def _none() -> Any:
     return np.empty(0, dtype=np.int64)
 
@@ -63,6 +63,11 @@ class Data:
     def own(self) -> int:
         """How many columns of U have a coefficient for each cluster."""
         return self.U.shape[2] - self.common
+
+    @cached_property
+    def memo(self) -> dict[str, Any]:
+        """What later chapters have worked out from the design alone."""
+        return {}
 
     @cached_property
     def missed(self) -> Bools:

@@ -14,7 +14,7 @@ from ..base.array_types import Floats
 from .observations import Data
 from .parameters import Parameters
 
-# %% ../../nbs/model/shifts.ipynb #af595d7c
+# %% ../../nbs/model/shifts.ipynb #7566966d
 class CommonShift(NamedTuple):
     """How the coefficients shift all locations by H Δ: B += outer(beta, Δ), ξ += xi Δ."""
 
@@ -34,10 +34,7 @@ def _shift_effects(data: Data) -> CommonShift:
     )
 
 
-def find_shift(data: Data) -> CommonShift:
-    """As much of a common shift as the design can express exactly."""
-    if data.timed:
-        return _shift_effects(data)
+def _shift_visits(data: Data) -> CommonShift:
     (n, p), (_, J, s) = data.X.shape, data.U.shape
     beta = np.linalg.lstsq(data.X, np.ones(n))[0]
     if np.allclose(data.X @ beta, 1, rtol=0, atol=1e-9):
@@ -45,6 +42,13 @@ def find_shift(data: Data) -> CommonShift:
     usable = (data.U[0] == data.U).all(axis=(0, 1)) & (np.arange(s) < data.own)
     xi = np.ascontiguousarray(np.linalg.pinv(data.U[0] * usable) * usable[:, None])
     return CommonShift(np.zeros(p), xi, data.U[0] @ xi)
+
+
+def find_shift(data: Data) -> CommonShift:
+    """As much of a common shift as the design can express exactly."""
+    if "shift" not in data.memo:
+        data.memo["shift"] = _shift_effects(data) if data.timed else _shift_visits(data)
+    return data.memo["shift"]
 
 
 def shift_locations(theta: Parameters, shift: CommonShift, Delta: Floats) -> None:

@@ -31,7 +31,7 @@ from msnmix.model.structures import (
     given_visits,
 )
 
-# %% ../../nbs/model/spread.ipynb #dae5a01b
+# %% ../../nbs/model/spread.ipynb #29e750e5
 class Recipe(NamedTuple):
     """How rows of `spread` become ψ, Σ and σ, and their prior."""
 
@@ -66,7 +66,7 @@ def make_recipe(
     columns += [(m, sd, tie) for m, sd in zip(phi, sds, strict=True)] * strata
     if not math.isnan(floor):
         columns += [(math.log(prior.residual_scale), math.sqrt(2) * scale, tie**4)]
-    moments = structure.pattern == FREE and strata == 1
+    moments = structure.pattern == FREE and strata == 1 and bool(prior.skewed)
     rounding = prior.rounding if len(prior.rounding) else np.zeros(J)
     root = np.linalg.cholesky(prior.Sigma_scale)
     pooled = moments and bool(equal)

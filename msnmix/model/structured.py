@@ -11,7 +11,6 @@ from dataclasses import dataclass, replace
 from typing import ClassVar, NamedTuple
 
 import numpy as np
-from scipy.linalg import block_diag
 
 from ..base.array_types import Floats, Ints
 from .cluster_prior import ClusterPrior, draw_centred, xi_share
@@ -108,7 +107,7 @@ def constrain(data: Data, covariance: str, equal: bool | str) -> Data:
         data, outcome_model=replace(model, covariance=covariance, equal=equal)
     )
 
-# %% ../../nbs/model/structured.ipynb #e289ee3b
+# %% ../../nbs/model/structured.ipynb #5858afb1
 class Blueprint(NamedTuple):
     """The prior of a structured model."""
 
@@ -122,13 +121,9 @@ def find_blueprint(data: Data, priors: list[ClusterPrior]) -> Blueprint:
     """That of these clusters, which agree on the prior of the spread."""
     model, K = data.outcome_model, len(priors)
     assert isinstance(model, Structured)
-    mean = [np.append(p.beta_mean, p.xi_mean) for p in priors]
-    precision = [
-        block_diag(
-            np.kron(p.beta_precision, np.linalg.inv(p.Sigma_scale)),
-            xi_share(p, data.own, K),
-        )
-        for p in priors
-    ]
-    recipe = model.recipe(data, priors[0])
-    return Blueprint(recipe, find_shift(data), np.array(mean), np.array(precision))
+    mean = np.array([np.append(p.beta_mean, p.xi_mean) for p in priors])
+    precision, cut = np.zeros((*mean.shape, mean.shape[1])), priors[0].beta_mean.size
+    for P, p in zip(precision, priors, strict=True):
+        P[:cut, :cut] = np.kron(p.beta_precision, np.linalg.inv(p.Sigma_scale))
+        P[cut:, cut:] = xi_share(p, data.own, K)
+    return Blueprint(model.recipe(data, priors[0]), find_shift(data), mean, precision)

@@ -47,7 +47,7 @@ def gather(pieces: list[Draws], stack: bool = False) -> Draws:
     thetas, *rest = zip(*pieces, strict=True)
     return Draws(Parameters(*map(join, zip(*thetas, strict=True))), *map(join, rest))
 
-# %% ../../nbs/sampler/chain.ipynb #4579ad8b
+# %% ../../nbs/sampler/chain.ipynb #b4f30ef6
 @dataclass(frozen=True)
 class Chain:
     """A Markov chain between two sweeps."""
@@ -76,11 +76,12 @@ def advance(
         np.empty((sweeps, K)),
         np.empty(sweeps),
     )
+    stores = [(a, store) for a, store in enumerate(draws.theta) if store.size]
     for index in range(sweeps):
         state.tuned = 0 if keep else chain.tuned + index + 1
         sweep(data, state, steps, chain.rng)
-        for store, value in zip(draws.theta, state.theta, strict=True):
-            store[index] = value
+        for a, store in stores:
+            store[index] = state.theta[a]
         draws.z[index] = state.z[watched]
         draws.log_likelihood[index] = state.log_likelihood
         draws.sizes[index] = np.bincount(state.z, minlength=K)

@@ -197,7 +197,7 @@ def observe(design: Data, state: State, rng: np.random.Generator) -> Data:
         state.Y = np.where(drawn.missed, drawn.Y, data.Y)
     return data
 
-# %% ../../nbs/sampler/joint_test.ipynb #afdd1231
+# %% ../../nbs/sampler/joint_test.ipynb #155e6f9c
 def _survey_one_study(
     design: Data, priors: list[ClusterPrior], rng: np.random.Generator
 ) -> dict[str, Floats]:
@@ -223,7 +223,7 @@ def tuned_proposals(
         for name in a:
             axis = int(name == "chart steps")
             state.proposals[name] = np.concatenate([a[name], b[name]], axis)
-    steps = list_steps(design, priors, plan, state.proposals)
+    steps = list_steps(design, priors, replace(plan, coast=1), state.proposals)
     for count in range(1, 400):
         state.tuned = count
         sweep(observe(design, state, rng), state, steps, rng)

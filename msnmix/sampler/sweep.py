@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['SAMPLERS', 'survey_trails', 'mirrored', 'SweepOptions', 'list_steps', 'sweep', 'new_trail']
 
-# %% ../../nbs/sampler/sweep.ipynb #78eea4e6
+# %% ../../nbs/sampler/sweep.ipynb #b6235a23
 from dataclasses import dataclass
 from functools import partial
 
@@ -29,17 +29,18 @@ from .gibbs.weights import draw_t_and_d
 from .moves import skewness, survey
 from .moves.boundary import move_boundary
 from .moves.charts import read_atlas
+from .moves.coasting import coast
 from .moves.flips import flip_skewness
 from .moves.hamiltonian import move_everything
 from .moves.intercepts import draw_intercepts, move_intercepts
-from .moves.landscape import find_target
+from .moves.landscape import Target, find_target
 from .moves.newton_attendance import move_attendance
 from .moves.newton_membership import move_membership
 from .moves.skewness import move_skewness
 from .moves.unconstrained import find_form
 from .state import State, Step
 
-# %% ../../nbs/sampler/sweep.ipynb #db427ff0
+# %% ../../nbs/sampler/sweep.ipynb #a0fe995f
 @dataclass(frozen=True)
 class SweepOptions:
     """The accelerations. They change how fast the chain mixes, not what it samples."""
@@ -49,11 +50,12 @@ class SweepOptions:
     skewness_move: bool = True
     newton: bool = True
     hamiltonian: bool = True
+    coast: int = 20  # the most glides that one call works out
 
 
 SAMPLERS = {"default": SweepOptions(), "gibbs": SweepOptions(*[False] * 5)}
 
-# %% ../../nbs/sampler/sweep.ipynb #f935e828
+# %% ../../nbs/sampler/sweep.ipynb #322a196a
 def list_steps(
     data: Data,
     priors: list[ClusterPrior],
@@ -75,46 +77,63 @@ def list_steps(
     if plan.newton:
         instead[update_membership] = [move_membership]
         instead[update_attendance] = [move_attendance, move_intercepts]
-    first = _marginal_moves(data, priors, plan, proposals or {})
-    if first and data.Q.size:
+    proposals = proposals or {}
+    flips = data.structured and plan.skewness_move and priors[0].skewed
+    charted = "chart L" in proposals
+    if (flips or charted) and data.Q.size:
         instead[allocate] = [partial(allocate, intercepts=False), draw_intercepts]
     steps = [new for step in steps for new in instead.get(step, [step])]
-    if (data.structured or data.censored is not None) and "chart L" in (
-        proposals or {}
-    ):
-        steps = [partial(_now_and_then, steps=steps)]
-    if "trail" in (proposals or {}):
+    if charted:
+        steps = _with_glides(
+            data, find_target(data, priors), proposals, steps, flips, plan
+        )
+    elif flips:
+        steps.insert(0, partial(flip_skewness, target=find_target(data, priors)))
+    if "trail" in proposals:
         steps.append(partial(survey.leave_trail, form=find_form(data, priors)))
-    return first + steps
+    return steps
 
 
-def _marginal_moves(
+def _with_glides(
     data: Data,
-    priors: list[ClusterPrior],
-    plan: SweepOptions,
+    target: Target,
     proposals: dict[str, Floats],
+    steps: list[Step],
+    flips: bool,
+    plan: SweepOptions,
 ) -> list[Step]:
-    """Those that integrate out everything latent."""
-    moves: list[Step] = []
-    flips = data.structured and plan.skewness_move and priors[0].skewed
-    if flips or "chart L" in proposals:
-        target = find_target(data, priors)
-        if (atlas := read_atlas(proposals, target.form.slot)) is not None:
-            moves.append(partial(move_everything, target=target, atlas=atlas))
-        moves += [partial(flip_skewness, target=target)] * flips
-    return moves
+    """The steps of a charted chain."""
+    atlas = read_atlas(proposals, target.form.slot)
+    assert atlas is not None
+    glide = partial(move_everything, target=target, atlas=atlas, flips=flips)
+    if data.censored is not None:
+        spared = update_centres, update_scales, update_tails, move_boundary
+        few = [x for x in steps[: steps.index(draw_censored) + 1] if x not in spared]
+        chance = 0.05 if data.structured else 0.2
+        return [glide, partial(_now_and_then, steps=steps, chance=chance, few=few)]
+    if not data.structured:
+        return [glide, *steps]
+    length = min(plan.coast, 1 + 1_000_000 // data.Y.size)  # so that a call stays short
+    rescue = partial(_now_and_then, steps=steps, chance=length / 20, few=[])
+    on = partial(coast, **glide.keywords, length=length, rescue=rescue)
+    return [on, partial(_if_kept, step=steps[0])]  # the allocation
 
 
 def _now_and_then(
-    data: Data, state: State, rng: np.random.Generator, steps: list[Step]
+    data: Data,
+    state: State,
+    rng: np.random.Generator,
+    steps: list[Step],
+    chance: float,
+    few: list[Step],
 ) -> None:
-    """Run all the steps, or else the few that a kept draw or a censored outcome needs."""
-    few = steps[: not state.tuned]  # the allocation
-    if draw_censored in steps:
-        spared = update_centres, update_scales, update_tails, move_boundary
-        few = [x for x in steps[: steps.index(draw_censored) + 1] if x not in spared]
-    chance = 0.05 if data.structured else 0.2
+    """Run all the steps with this chance, or else a few."""
     sweep(data, state, steps if rng.random() < chance else few, rng)
+
+
+def _if_kept(data: Data, state: State, rng: np.random.Generator, step: Step) -> None:
+    if not state.tuned:
+        step(data, state, rng)
 
 
 def sweep(

@@ -5,10 +5,14 @@
 # %% auto #0
 __all__ = ['mean_coefficients', 'update_coefficients']
 
-# %% ../../../nbs/sampler/gibbs/coefficients.ipynb #2dd81a34
+# %% ../../../nbs/sampler/gibbs/coefficients.ipynb #58ff6012
+import math
+
 import numpy as np
 
-from ...base.array_types import Floats
+from ...base.array_types import Floats, Ints
+from ...base.compilation import kernel
+from ...base.linear_algebra import add_block
 from ...model.observations import Data, residuals
 from ...model.parameters import Parameters
 from ...model.random_effects import whiten
@@ -18,7 +22,7 @@ from ...model.structured import Blueprint
 from .common_terms import draw_together
 from ..state import State
 
-# %% ../../../nbs/sampler/gibbs/coefficients.ipynb #b0b6802d
+# %% ../../../nbs/sampler/gibbs/coefficients.ipynb #6c2d0ee4
 def _gram_at_visits(data: Data, state: State, R: Floats, k: int) -> Floats:
     (cell, Sigma), members = data.cells(state.z, state.theta.Sigma), state.members(k)
     (_, J, s), cut = data.U.shape, state.theta.beta[k].size
@@ -37,14 +41,37 @@ def _gram_at_visits(data: Data, state: State, R: Floats, k: int) -> Floats:
     return G
 
 
+@kernel
+def _gram_of_records(
+    records: tuple[Floats, Floats, Floats],
+    members: Ints,
+    latent: tuple[Floats, Floats],
+    cluster: tuple[Floats, Floats, float],
+) -> Floats:
+    (U, Z, R), (t, d), (psi, D, sigma) = records, latent, cluster
+    (_, J, s), q, count = U.shape, len(psi), len(members)
+    rows, own = np.empty((J, s + 1, count)), np.empty((q, q, count))
+    for m, i in enumerate(members):
+        for j in range(J):
+            scale = math.sqrt(d[i]) / (1.0 if j < q else sigma)
+            for a in range(s):
+                rows[j, a, m] = scale * U[i, j, a]
+            rows[j, s, m] = scale * R[i, j]
+            for b in range(q if j < q else 0):
+                own[j, b, m] = Z[i, j, b]
+                rows[j, s, m] -= scale * t[i] * Z[i, j, b] * psi[b]
+    whiten(rows[:q], own, D, sigma)
+    G = np.zeros((s + 1, s + 1))
+    for j in range(J):
+        add_block(G, 0, 0, rows[j] @ rows[j].T)
+    return G
+
+
 def _gram_at_times(data: Data, state: State, R: Floats, k: int) -> Floats:
-    theta, i, q = state.theta, state.members(k), data.Z.shape[1]
-    rows = np.dstack([data.U[i], R[i]]).transpose(1, 2, 0).copy()  # (J, s + 1, members)
-    Z = data.stacked.Z.take(i, axis=2)
-    rows[:q, -1] -= state.t[i] * (theta.psi[k] @ Z)
-    whiten(rows[:q], Z, theta.Sigma[k], theta.residual_sd[k])
-    rows[q:] /= theta.residual_sd[k]
-    return np.sum((rows * state.d[i]) @ rows.mT, axis=0)
+    cluster = state.theta.psi[k], state.theta.Sigma[k], state.theta.residual_sd[k]
+    return _gram_of_records(
+        (data.U, data.Z, R), state.members(k), (state.t, state.d), cluster
+    )
 
 
 def mean_coefficients(theta: Parameters, shift: CommonShift) -> Floats:

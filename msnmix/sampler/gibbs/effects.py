@@ -5,28 +5,42 @@
 # %% auto #0
 __all__ = ['draw_effects']
 
-# %% ../../../nbs/sampler/gibbs/effects.ipynb #2395f0a2
+# %% ../../../nbs/sampler/gibbs/effects.ipynb #d027caa8
 import numpy as np
 
 from ...base.array_types import Floats
-from ...base.linear_algebra import square_root
-from ...model.observations import Data, residuals
-from ...model.random_effects import each_times, project_records
+from ...base.compilation import kernel
+from ...base.linear_algebra import add_block, add_outer, factor
+from ...model.observations import Data
+from ...model.patterns import Stacks
+from ...model.random_effects import each_times, project_records, stacked_residuals
 from ..state import State
 
-# %% ../../../nbs/sampler/gibbs/effects.ipynb #c5a80b8f
+# %% ../../../nbs/sampler/gibbs/effects.ipynb #0567e40b
+@kernel
+def _effects_in(
+    cluster: tuple[Floats, Floats, Floats, float],
+    stacks: Stacks,
+    t: Floats,
+    noise: Floats,
+) -> Floats:
+    """(q, n) b, if everyone were in this cluster."""
+    (xi, psi, D, sigma), root = cluster, cluster[2].copy()
+    factor(root)
+    b, wrong = root @ noise[0], stacked_residuals(stacks, xi)
+    add_outer(b, 1.0, psi, t)
+    add_block(wrong, 0, 0, -each_times(stacks.Z, b, False) - sigma * noise[1])
+    W, w, _ = project_records(wrong, stacks.Z, stacks.seen, psi, D, sigma)[1]
+    return b + D @ each_times(W, w, True)
+
+
 def draw_effects(data: Data, state: State, normal: Floats) -> Floats:
     """(n, q) b, from (2, n, q) standard normals."""
-    theta, z, q = state.theta, state.z, data.Z.shape[1]
-    normal = normal / np.sqrt(state.d)[:, None]
-    b = state.t[:, None] * theta.psi[z] + np.matvec(
-        square_root(theta.Sigma)[z], normal[0]
-    )
-    wrong = residuals(data.Y, data, theta, z)[:, :q] - np.matvec(data.Z, b)
-    wrong -= theta.residual_sd[z, None] * normal[1]
-    for k, D in enumerate(theta.Sigma):
-        i = state.members(k)
-        members = wrong[i].T.copy(), data.stacked.Z.take(i, axis=2), data.seen[i]
-        W, w, _ = project_records(*members, theta.psi[k], D, theta.residual_sd[k])[1]
-        b[i] += (D @ each_times(W, w, True)).T
-    return b
+    theta, noise = state.theta, normal.mT.copy() / np.sqrt(state.d)
+    b = np.empty(noise.shape[1:])
+    clusters = zip(theta.xi, theta.psi, theta.Sigma, theta.residual_sd, strict=True)
+    for k, cluster in enumerate(clusters):
+        np.copyto(
+            b, _effects_in(cluster, data.stacked, state.t, noise), where=state.z == k
+        )
+    return b.T

@@ -64,7 +64,7 @@ def stack_priors(priors: list[ClusterPrior], own: int) -> Constants:
     stacked = [np.array(column, dtype=float) for column in zip(*rows, strict=True)]
     return Constants._make([*stacked, J * np.linalg.inv(T) if len(T) else np.eye(J)])
 
-# %% ../../../nbs/sampler/moves/prior_slope.ipynb #bb751923
+# %% ../../../nbs/sampler/moves/prior_slope.ipynb #981eee2b
 @helper
 def add_wishart(Sigma_bar: Floats, M: Floats, f: float, V: Floats) -> float:
     """-(f log|Σ| + tr V Σ⁻¹)/2, with Σ⁻¹ = M'M. Adds its derivative to `Sigma_bar`."""
@@ -77,10 +77,13 @@ def add_wishart(Sigma_bar: Floats, M: Floats, f: float, V: Floats) -> float:
 
 @helper
 def add_normal(x_bar: Floats, x: Floats, mean: Floats, precision: Floats) -> float:
-    off = mean - x
-    pull = times(precision, off)
-    x_bar += pull
-    return -dot(off, pull) / 2
+    """A normal's log density, up to a constant. Adds its derivative to `x_bar`."""
+    total = 0.0
+    for a in range(len(x)):
+        for b in range(len(x)):
+            pull = precision[a, b] * (mean[b] - x[b])
+            x_bar[a], total = x_bar[a] + pull, total + pull * (x[a] - mean[a]) / 2
+    return total
 
 # %% ../../../nbs/sampler/moves/prior_slope.ipynb #952c079c
 @inlined

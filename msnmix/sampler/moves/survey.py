@@ -154,7 +154,7 @@ def _find_modes(
     modes.sort(key=lambda mode: -mode.log_mass)
     return [m for m in modes[:MOST_CHARTS] if m.log_mass > modes[0].log_mass - 20]
 
-# %% ../../../nbs/sampler/moves/survey.ipynb #6eb85f17
+# %% ../../../nbs/sampler/moves/survey.ipynb #ebbc910e
 def _clear(stretches: list[_Stretch], named: bool) -> bool:
     beliefs = [stretch.belief for stretch in stretches]
     doubt = max(
@@ -189,6 +189,7 @@ def survey(
         f"chart {name}": x for name, x in zip(Atlas._fields, arrays, strict=False)
     }
     shared["chart steps"] = np.outer([0.25, 0], np.ones(len(modes)))
+    shared["chart ahead"] = centre[:0]  # or copies of a chain would coast alike
     turns = [(turn, s.chain) for m in modes for turn, s in enumerate(m.stretches)]
     turns.sort(key=lambda pair: pair[0])
     return shared, list(dict.fromkeys(chain for _, chain in turns))
