@@ -14,7 +14,7 @@ from .hamiltonian import next_points
 from .landscape import Target, read_point, with_data
 from ..state import State, Step
 
-# %% ../../../nbs/sampler/moves/coasting.ipynb #98a6577a
+# %% ../../../nbs/sampler/moves/coasting.ipynb #7173a05d
 def coast(
     data: Data,
     state: State,
@@ -26,10 +26,12 @@ def coast(
     rescue: Step,
 ) -> None:
     """Go to the next point ahead. If there is none, run `rescue` and find `length` more."""
-    if not len(ahead := state.proposals.get("chart ahead", np.empty(0))):
+    ahead = state.proposals.get("chart ahead", np.empty(0))[
+        1:
+    ]  # the first was the last sweep's
+    if not len(ahead):
         rescue(data, state, rng)
         ahead = next_points(state, rng, with_data(target, data), atlas, length, flips)
-    state.theta, state.proposals["chart ahead"] = (
-        read_point(ahead[0], target)[0],
-        ahead[1:],
-    )
+    state.proposals["chart ahead"] = ahead
+    if not state.tuned or len(ahead) == 1:
+        state.theta = read_point(ahead[0], target)[0]

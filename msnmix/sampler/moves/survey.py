@@ -28,7 +28,7 @@ from .unconstrained import ETA, Form, find_form, pack
 from ..partitions import gaps, group_alike
 from ..state import State
 
-# %% ../../../nbs/sampler/moves/survey.ipynb #d8b12895
+# %% ../../../nbs/sampler/moves/survey.ipynb #d5c76ffb
 MOST_CHARTS, MOST_COORDINATES = 8, 600
 
 
@@ -42,7 +42,10 @@ def new_trail(data: Data, priors: list[ClusterPrior], length: int) -> dict[str, 
 def leave_trail(data: Data, state: State, rng: np.random.Generator, form: Form) -> None:
     """Note where the chain is, in place of the oldest note."""
     trail, volume = state.proposals["trail"], np.array([p.volume for p in state.priors])
-    trail[state.tuned % len(trail)] = pack(state.theta, volume, form)
+    coasting = len(ahead := state.proposals.get("chart ahead", trail[:0])) > 0
+    trail[state.tuned % len(trail)] = (
+        ahead[0] if coasting else pack(state.theta, volume, form)
+    )
 
 # %% ../../../nbs/sampler/moves/survey.ipynb #1da8fd9a
 class _Stretch(NamedTuple):
