@@ -32,7 +32,7 @@ def fit_chart(x: Floats, slopes: Floats) -> tuple[Floats, Floats]:
     S = inverse @ _power(root @ C_x @ root, 0.5) @ inverse
     return x.mean(axis=0), sd[:, None] * np.linalg.cholesky(S)
 
-# %% ../../../nbs/sampler/moves/charts.ipynb #9efff5c5
+# %% ../../../nbs/sampler/moves/charts.ipynb #dae8d826
 class Atlas(NamedTuple):
     """Some charts."""
 
@@ -47,9 +47,10 @@ def read_atlas(proposals: dict[str, Floats], slot: Ints) -> Atlas | None:
     """The atlas among a chain's proposals, if it has one."""
     if "chart centre" not in proposals:
         return None
+    arrays = [proposals[f"chart {name}"] for name in Atlas._fields[:-1]]
     return Atlas._make(
-        [*(proposals[f"chart {name}"] for name in Atlas._fields[:-1]), slot]
-    )
+        map(np.ascontiguousarray, [*arrays, slot])
+    )  # or the moves compile twice
 
 
 @kernel

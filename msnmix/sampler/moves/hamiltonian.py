@@ -5,25 +5,25 @@
 # %% auto #0
 __all__ = ['glide', 'next_points', 'move_everything']
 
-# %% ../../../nbs/sampler/moves/hamiltonian.ipynb #b5bb0c4f
+# %% ../../../nbs/sampler/moves/hamiltonian.ipynb #d821bd05
 import math
 from typing import NamedTuple
 
 import numpy as np
 
 from ...base.array_types import Floats, Ints
-from ...base.compilation import helper, kernel
+from ...base.compilation import helper, inlined, kernel
 from ...base.linear_algebra import add_block, add_to, dot, log_det
 from ...model.observations import Data
 from .charts import Atlas, Place, locate
-from .flips import try_flip
+from .flips import flipped
 from .landscape import Spot, Target, read_point, spot_at, with_data
 from .prior_slope import stack_priors
 from .unconstrained import pack
 from ..random_walk import acceptance
 from ..state import State
 
-# %% ../../../nbs/sampler/moves/hamiltonian.ipynb #5c48d90e
+# %% ../../../nbs/sampler/moves/hamiltonian.ipynb #22f89708
 @helper
 def _point(u: Floats, atlas: Atlas, c: int, order: Ints) -> Floats:
     """The coordinates at u on chart c, with the clusters in the chain's order."""
@@ -49,7 +49,7 @@ class _Puck(NamedTuple):
     place: Place
 
 
-@helper
+@inlined
 def glide(
     start: _Puck,
     q: Floats,
@@ -122,7 +122,7 @@ def _travel(
     accepted = retraces and rng.random() < acceptance(log_ratio + choices)
     return end if accepted else start, acceptance(log_ratio)
 
-# %% ../../../nbs/sampler/moves/hamiltonian.ipynb #4060b99a
+# %% ../../../nbs/sampler/moves/hamiltonian.ipynb #ab20b82b
 _SOFT, _MOST_STEPS, _CROSSING_STEPS = 0.3, 24, 14
 
 
@@ -160,8 +160,10 @@ def _roam(
             path = a, b, size, _CROSSING_STEPS
             puck = _travel(puck, path, atlas, target, rng)[0]
         if flips:
-            spot = try_flip(puck.spot, target, rng)
-            puck = _Puck(spot, locate(spot.x, atlas))
+            spot = spot_at(flipped(puck.spot.x, target.form, rng), target)
+            rise = spot.height - puck.spot.height
+            if math.isfinite(rise) and rng.random() < acceptance(rise):
+                puck = _Puck(spot, locate(spot.x, atlas))
         add_block(row, 0, 0, puck.spot.x)
     return visited
 
