@@ -98,6 +98,6 @@ def test_fits_to_different_data_are_not_compared(cohort):
     fit = quick(cohort)
     assert len(msnmix.compare({"a": fit, "b": quick(cohort[::-1], "y ~ 1")})) == 2
     with pytest.raises(msnmix.DataError, match="different data"):
-        msnmix.compare({"a": fit, "b": quick(cohort, "log(y) ~ sex")})
+        msnmix.compare({"a": fit, "b": quick(cohort.eval("y = y + 1"))})
     with pytest.raises(msnmix.DataError, match="missingness model"):
         msnmix.compare({"a": fit, "b": quick(cohort, missingness="~ 1")})

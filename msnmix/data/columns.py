@@ -42,7 +42,7 @@ def column(frame: pd.DataFrame, name: str) -> pd.Series:
             )
     return values
 
-# %% ../../nbs/data/columns.ipynb #d194efef
+# %% ../../nbs/data/columns.ipynb #40e7150a
 _CODES = [
     -99999,
     -9999,
@@ -100,8 +100,9 @@ def _advice(cell: str, values: pd.Series) -> str:
         )
     if re.match(r"(?i)[<>≤≥] ?[a-z]|(?:blq|bql|bld|lloq|uloq|lod)$", cell):
         return (
-            "If that marks a limit of detection, write its number, as in <0.1, and give "
-            "censored=(None, None). To leave such values out would bias the result."
+            "If that marks a limit of detection, put a number in its place. In an outcome, "
+            "write the limit, as in <0.1, and give censored=(None, None). Reading the "
+            f"file with missing={cell!r} leaves such values out, which biases the result."
         )
     if re.fullmatch(DATE, cell):
         return (
