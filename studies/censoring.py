@@ -1,6 +1,7 @@
 """Floors and ceilings: published fits, recovery, selection, a real cohort, and the cost."""
 
 import time
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -119,8 +120,8 @@ def cohort(outcome: str, K: int) -> pd.DataFrame:
     return pd.DataFrame([{"outcome": outcome, "clusters": K} | found])
 
 
-def cost(layout: str, K: int, seed: int) -> pd.DataFrame:
-    """The same skewed study, whole and with its lowest fifth censored."""
+def cost(family: str, layout: str, K: int, seed: int) -> pd.DataFrame:
+    """The same study, whole and with its lowest fifth censored."""
     if layout == "planned visits":
         model, truth = LONG | {"formula": "y ~ 1"}, {"Sigma": AR, "psi": 1.5}
         truth["beta"] = [[[0, 0, 0, 0]], [[2, 3, 4, 5]]][:K]
@@ -128,12 +129,15 @@ def cost(layout: str, K: int, seed: int) -> pd.DataFrame:
         model = {"formula": "y ~ t", "subject": "subject", "time": "t", "random": "~ t"}
         truth = {"D": np.diag([1, 0.1]), "psi": [1.5, 0], "residual_sd": 0.7}
         truth |= {"beta": [[0, 0], [2, 1]][:K], "visits": range(5)}
+    if family == "normal":
+        del truth["psi"]
     data = msnmix.simulate(400, **model, **truth, missing=0.1, rng=seed)
-    model |= {"data": data, "clusters": K}
+    model |= {"data": data, "clusters": K, "family": family}
     whole = timed(model, seed)
     cut = timed(model | {"censored": (data["y"].quantile(0.2), None)}, seed)
-    row = {"layout": layout, "clusters": K, "seed": seed, "converged": cut["converged"]}
-    return pd.DataFrame([row | {"ratio": cut["speed"] / whole["speed"]}])
+    row = {"family": family, "layout": layout, "clusters": K, "seed": seed}
+    found = {"converged": cut["converged"], "ratio": cut["speed"] / whole["speed"]}
+    return pd.DataFrame([row | found])
 
 
 def main() -> None:
@@ -145,5 +149,5 @@ def main() -> None:
     store(replicates(selection, tasks), "censoring_selection")
     tasks = ((outcome, K) for K in (2, 1) for outcome in ("CESD", "MMSE"))
     store(replicates(cohort, tasks), "censoring_cohort")
-    tasks = ((x, K, seed) for x in layouts for K in (2, 1) for seed in (1, 2, 3))
+    tasks = product(["skew-normal", "normal"], layouts, (2, 1), (1, 2, 3))
     store(replicates(cost, tasks), "censoring_cost")

@@ -34,7 +34,7 @@ TRIALS: dict[str, list[Trial]] = {
     "gibbs.weights.draw_d": [Trial((2, "t"))],
     "gibbs.truncated.draw_t": [Trial(SKEWED)],
     "gibbs.censoring.draw_censored": [
-        Trial((*HEAVY, "censored")),
+        Trial((*HEAVY, "censored"), repeats=10),
         Trial((*TIMED, "censored")),
     ],
     "gibbs.imputation.impute": [Trial(HEAVY)],

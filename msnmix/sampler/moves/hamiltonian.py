@@ -122,31 +122,34 @@ def _travel(
     accepted = retraces and rng.random() < acceptance(log_ratio + choices)
     return end if accepted else start, acceptance(log_ratio)
 
-# %% ../../../nbs/sampler/moves/hamiltonian.ipynb #ab20b82b
+# %% ../../../nbs/sampler/moves/hamiltonian.ipynb #0aa1f711
 _SOFT, _MOST_STEPS, _CROSSING_STEPS = 0.3, 24, 14
 
 
 @kernel
 def _roam(
     x: Floats,
-    plan: tuple[int, bool, bool, Floats],
+    plan: tuple[int, bool, bool, bool, Floats],
     atlas: Atlas,
     target: Target,
     rng: np.random.Generator,
 ) -> Floats:
-    """x after each round. The plan: how many, whether to flip and to tune, and the steps."""
-    (rounds, flips, tuning, steps), puck = (
-        plan,
-        _Puck(spot_at(x, target), locate(x, atlas)),
-    )
+    """x after each round. `steps` holds each chart's ε, and how often it has been tuned."""
+    rounds, flips, opposite, tuning, steps = plan
+    puck = _Puck(spot_at(x, target), locate(x, atlas))
     epsilon, tries, visited = steps[0], steps[1], np.zeros((rounds, *x.shape))
     length, aim = (2.0, 0.9) if target.form.spread else (2.5, 0.75)
     for row in visited:
         a = _pick(puck.place.log_cover, _SOFT, rng)
         jitter = rng.random(), rng.random(), rng.random()
-        N = min(math.ceil(length * (0.5 + jitter[0]) / epsilon[a]), _MOST_STEPS)
-        path = a, a, epsilon[a] * math.exp(jitter[1] - 0.7), N
-        puck, chance = _travel(puck, path, atlas, target, rng)
+        size = epsilon[a] * math.exp(jitter[1] - 0.7)
+        if opposite:
+            time = 1.9 + 1.6 * jitter[0]
+            N = min(math.ceil(time / size), _MOST_STEPS)
+            size = min(size, time / N)
+        else:
+            N = min(math.ceil(length * (0.5 + jitter[0]) / epsilon[a]), _MOST_STEPS)
+        puck, chance = _travel(puck, (a, a, size, N), atlas, target, rng)
         if tuning:
             tries[a] += 1
             factor = math.exp((chance - aim) / tries[a] ** 0.6)
@@ -175,12 +178,13 @@ def next_points(
     atlas: Atlas,
     rounds: int,
     flips: bool,
+    opposite: bool = False,
 ) -> Floats:
     """The (rounds, K, width) points that the chain would visit next."""
     x = pack(
         state.theta, np.array([prior.volume for prior in state.priors]), target.form
     )
-    plan = rounds, flips, state.tuned > 0, state.proposals["chart steps"]
+    plan = rounds, flips, opposite, state.tuned > 0, state.proposals["chart steps"]
     return _roam(x, plan, atlas, target, rng)
 
 
@@ -196,9 +200,10 @@ def move_everything(
     priors, target = state.priors, with_data(target, data)
     if any(len(prior.sd_scale) or prior.psi_df < math.inf for prior in priors):
         target = target._replace(constants=stack_priors(priors, data.own))
-    alone = data.structured or data.censored is not None
+    censored = data.censored is not None
+    alone = data.structured or censored  # most other steps are left out
     rounds = 2 if len(priors) * data.Y.size < 2000 and not alone else 1
-    x = next_points(state, rng, target, atlas, rounds, flips)[-1]
+    x = next_points(state, rng, target, atlas, rounds, flips, opposite=censored)[-1]
     state.theta, volume = read_point(x, target)
     for k, c in enumerate(volume.tolist()):
         if c != priors[k].volume:
