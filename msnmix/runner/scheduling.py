@@ -17,7 +17,7 @@ from ..sampler.chain import timed_advance
 from ..sampler.sweep import SweepOptions
 from ..sampler.warm_up import next_survey
 
-# %% ../../nbs/runner/scheduling.ipynb #a4ac7134
+# %% ../../nbs/runner/scheduling.ipynb #438c0941
 def advance_chains(
     run: RunState,
     data: Data,
@@ -53,7 +53,10 @@ def advance_chains(
                 with uninterrupted():
                     run.chains[c], run.pieces[c] = chain, run.pieces[c] + kept
                 report(sweeps := len(draws.sizes))
-                submit(c, max(1, min(int(sweeps * seconds / max(took, 1e-6)), 2000)))
+                most = min(
+                    10 * sweeps, 2000
+                )  # a few sweeps of coasting may take no time
+                submit(c, max(1, min(int(sweeps * seconds / max(took, 1e-6)), most)))
     except Exception:
         for future in pending:
             future.cancel()
