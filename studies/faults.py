@@ -186,7 +186,7 @@ FAULTS: dict[str, list[Fault]] = {
         Fault(
             JACOBIAN,
             "the scale √d of b",
-            " / np.sqrt(state.d)[:, None]",
+            " / np.sqrt(state.d)",
             "",
             "gibbs.effects",
         ),
