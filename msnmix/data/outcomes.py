@@ -139,9 +139,12 @@ def _encode(formula: Formula, raw: Floats, who: RowNamer) -> tuple[list[str], Fl
     for row, term in np.argwhere(~np.isfinite(values) & ~missed)[:1]:
         value = f", where {formula.columns[0]} is {raw[row, 0]:g}" * (raw.shape[1] == 1)
         cure = " Add a constant, as log1p does, or censor at a limit above zero."
+        log_of_zero = (
+            "log" in names[term] and np.isinf(values[row, term]) and 0 in raw[row]
+        )
         raise DataError(
             f"{names[term]!r} is not a finite number for {who(row)}{value}."
-            + cure * ("log" in names[term] and (raw[row] == 0).any())
+            + (cure if log_of_zero else "")
         )
     return names, np.where(missed, np.nan, values)
 
