@@ -5,7 +5,8 @@ RUN := PATH="$(CURDIR)/$(BIN):$$PATH" OPENBLAS_NUM_THREADS=1 LOKY_MAX_CPU_COUNT=
 
 .PHONY: test demo export lint exported notebooks pytest book lowest studies bench
 
-test: lint exported pytest notebooks book
+# The book runs every notebook, and so their checks.
+test: lint exported pytest book
 
 demo: .venv/examples-installed
 	$(BIN)/msnmix example periodontal --out demo-results/periodontal.csv --overwrite
@@ -36,7 +37,7 @@ exported: .venv/dev-installed
 pytest: .venv/dev-installed
 	$(RUN) pytest --numprocesses 2
 
-# The guide exports nothing, and runs when the book is built.
+# The checks in the chapters alone, without the guide or the site.
 notebooks: .venv/dev-installed
 	$(RUN) MPLBACKEND=agg nbdev_test --n_workers 2 --skip_folder_re '^[_.]|guide'
 

@@ -156,7 +156,7 @@ FAULTS: dict[str, list[Fault]] = {
     ],
     "draw_censored": [
         Fault(JACOBIAN, "the weight d", "(V, d[i])", "(V, 1.0)"),
-        Fault(JACOBIAN, "of the overrelaxation", "1 - rho * rho", "1 + rho"),
+        Fault(JACOBIAN, "the median of the overrelaxation", "-math.log(2.0)", "-0.4"),
         Fault(JACOBIAN, "the skewness", "t[i], mean", "0.0, mean"),
     ],
     "update_shared": [

@@ -50,7 +50,7 @@ class SweepOptions:
     skewness_move: bool = True
     newton: bool = True
     hamiltonian: bool = True
-    coast: int = 20  # the most glides that one call works out
+    coast: int = 40  # the most glides that one call works out
 
 
 SAMPLERS = {"default": SweepOptions(), "gibbs": SweepOptions(*[False] * 5)}
@@ -114,9 +114,8 @@ def _with_glides(
     if not data.structured:
         return [glide, *steps]
     length = min(plan.coast, 1 + 1_000_000 // data.Y.size)  # so that a call stays short
-    rescue = partial(_now_and_then, steps=steps, chance=length / 20, few=[])
-    on = partial(coast, **glide.keywords, length=length, rescue=rescue)
-    return [on, partial(_if_kept, step=steps[0])]  # the allocation
+    rescue = partial(_now_and_then, steps=steps, chance=length / 40, few=[])
+    return [partial(coast, **glide.keywords, length=length, rescue=rescue)]
 
 
 def _now_and_then(
@@ -129,11 +128,6 @@ def _now_and_then(
 ) -> None:
     """Run all the steps with this chance, or else a few."""
     sweep(data, state, steps if rng.random() < chance else few, rng)
-
-
-def _if_kept(data: Data, state: State, rng: np.random.Generator, step: Step) -> None:
-    if not state.tuned:
-        step(data, state, rng)
 
 
 def sweep(

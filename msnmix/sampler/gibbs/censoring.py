@@ -20,18 +20,17 @@ from ..state import State
 # %% ../../../nbs/sampler/gibbs/censoring.ipynb #e9a85e3c
 @helper
 def _along(
-    pull: float, precision: float, room: float, rho: float, rng: np.random.Generator
+    pull: float, precision: float, room: float, across: bool, rng: np.random.Generator
 ) -> float:
     """Δ, from v'P(x - m), v'Pv and how far it may go back."""
     root = math.sqrt(precision)
     now, log_mass = pull / root, log_Phi(room * root - pull / root)
     if not math.isfinite(log_mass):
         raise FloatingPointError("a truncation point is not finite")
-    w = min(
-        max(Phi_inverse(log_Phi(-now) - log_mass), -7.0), 7.0
-    )  # infinite at the limit
-    w = rho * w + math.sqrt(1 - rho * rho) * rng.standard_normal()
-    return max((-Phi_inverse(log_Phi(w) + log_mass) - now) / root, -room)
+    deeper = 1 - rng.random()  # the share of the distribution beyond the new value
+    if across:
+        deeper = (deeper + (log_Phi(-now) - log_mass < -math.log(2.0))) / 2
+    return max((-Phi_inverse(math.log(deeper) + log_mass) - now) / root, -room)
 
 
 @inlined
@@ -47,12 +46,12 @@ def _pull(x: Floats, mean: Floats, P: Floats, j: int) -> float:
 def wander(x: Floats, mean: Floats, P: Floats, rng: np.random.Generator) -> None:
     """Move each excess in turn, and maybe all together."""
     for j in range(len(x)):
-        x[j] += _along(_pull(x, mean, P, j), P[j, j], x[j], -0.9, rng)
-    if len(x) > 1 and rng.random() < 0.2:
+        x[j] += _along(_pull(x, mean, P, j), P[j, j], x[j], True, rng)
+    if rng.random() < 0.2:
         pull = 0.0
         for j in range(len(x)):
             pull += _pull(x, mean, P, j)
-        x += _along(pull, P.sum(), x.min(), 0.0, rng)
+        x += _along(pull, P.sum(), x.min(), False, rng)
 
 # %% ../../../nbs/sampler/gibbs/censoring.ipynb #99acbb17
 @inlined

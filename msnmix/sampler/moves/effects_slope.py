@@ -80,8 +80,10 @@ def _add_cluster(
 
 
 @kernel
-def add_records(slope: Parameters, theta: Parameters, stacks: Stacks) -> float:
-    """The log-likelihood. Its derivatives are added to `slope`."""
+def add_records(
+    slope: Parameters, theta: Parameters, stacks: Stacks
+) -> tuple[float, Floats]:
+    """The log-likelihood, and p. Its derivatives are added to `slope`."""
     K, n, work = len(theta.nu), len(stacks.seen), []
     moments, terms = np.zeros((K, 3, n)), np.zeros((K, n))
     for k in range(K):
@@ -98,4 +100,4 @@ def add_records(slope: Parameters, theta: Parameters, stacks: Stacks) -> float:
     p, total = weigh_clusters(terms, theta.delta, stacks.W, stacks.group, slope.delta)
     for k, (R, own, white) in enumerate(work):
         _add_cluster(slope, theta, k, stacks, (p[k], R, own, white, moments[k]))
-    return total
+    return total, p

@@ -191,8 +191,10 @@ def weigh_clusters(
 
 
 @kernel
-def add_likelihood(slope: Parameters, theta: Parameters, subjects: Subjects) -> float:
-    """The log-likelihood. Its derivatives are added to `slope`."""
+def add_likelihood(
+    slope: Parameters, theta: Parameters, subjects: Subjects
+) -> tuple[float, Floats]:
+    """The log-likelihood, and w. Its derivatives are added to `slope`."""
     (K, J), n = theta.psi.shape, len(subjects.seen)
     E, P = np.zeros((K, J, n)), np.zeros((K, len(subjects.bounds) - 1, J, J))
     own, moments, terms = np.empty((K, 4, n)), np.zeros((K, 3, n)), np.zeros((K, n))
@@ -217,4 +219,4 @@ def add_likelihood(slope: Parameters, theta: Parameters, subjects: Subjects) -> 
             )
             add_to(slope.gamma[k], 1.0, gamma_bar)
             slope.sigma[k] += sigma_bar
-    return total
+    return total, w

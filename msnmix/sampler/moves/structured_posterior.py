@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...base.array_types import Floats, Ints
-from ...base.compilation import by_last_class, kernel
+from ...base.compilation import by_last_class, helper, kernel
 from ...base.linear_algebra import add_block, add_outer, add_to, inverse_root, times
 from ...model.parameters import Parameters
 from ...model.patterns import Stacks, Subjects
@@ -169,23 +169,35 @@ def _finish(
     return total, pulled
 
 
+@helper
+def _side_by_side(left: Floats, right: Floats) -> Floats:
+    """`np.hstack`, which takes seconds to compile."""
+    both = np.zeros((len(left), left.shape[1] + right.shape[1]))
+    add_block(both, 0, 0, left)
+    add_block(both, 0, left.shape[1], right)
+    return both
+
+
 @kernel
-def structured_posterior(x: Floats, target: StructuredTarget) -> tuple[float, Floats]:
-    """The log density at (K, width) coordinates, up to a constant, and its slope."""
+def structured_posterior(
+    x: Floats, target: StructuredTarget
+) -> tuple[float, Floats, float, Floats]:
+    """The log density at x, its slope, the log-likelihood, and the clusters' probabilities."""
     form, parts, constants, strata, blueprint = target
     (theta, Sigma), slope = read_rows(x, form, blueprint.recipe), zero_parameters(form)
-    Sigma_bar, total = np.zeros(Sigma.shape), 0.0
+    Sigma_bar, total, belief = np.zeros(Sigma.shape), 0.0, x[:, :0].copy()
     if not within_reach(theta, constants):
-        return -math.inf, np.zeros(x.shape)
+        return -math.inf, np.zeros(x.shape), -math.inf, belief
     for place, g in enumerate(strata):
         theta.Sigma.fill(0.0)
         slope.Sigma.fill(0.0)
         for k in range(len(x)):
             add_block(theta.Sigma[k], 0, 0, Sigma[k, g])
-        total += _add_data(slope, theta, parts[place])
+        fit, w = _add_data(slope, theta, parts[place])
+        total, belief = total + fit, _side_by_side(belief, w) if place else w
         for k in range(len(x)):
             add_block(Sigma_bar[k, g], 0, 0, slope.Sigma[k])
     prior, pulled = _finish(
         x, (theta, Sigma), (slope, Sigma_bar), (form, constants, blueprint)
     )
-    return total + prior, pulled
+    return total + prior, pulled, total, belief

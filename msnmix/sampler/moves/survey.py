@@ -111,7 +111,9 @@ class _Mode(NamedTuple):
 
 def _chart_pool(stretches: list[_Stretch], x: Floats, old: Atlas | None) -> _Mode:
     target = stretches[0].target
-    heights, slopes = zip(*(log_posterior(point, target) for point in x), strict=True)
+    heights, slopes = zip(
+        *(log_posterior(point, target)[:2] for point in x), strict=True
+    )
     if old is not None and len(x) < 60:
         centre, L = old.centre[stretches[0].chart], old.L[stretches[0].chart]
     else:
