@@ -149,5 +149,5 @@ def main() -> None:
     store(replicates(selection, tasks), "censoring_selection")
     tasks = ((outcome, K) for K in (2, 1) for outcome in ("CESD", "MMSE"))
     store(replicates(cohort, tasks), "censoring_cohort")
-    tasks = product(["skew-normal", "normal"], layouts, (2, 1), (1, 2, 3))
+    tasks = product(["skew-normal", "normal"], layouts, (2, 1), range(1, 6))
     store(replicates(cost, tasks), "censoring_cost")
