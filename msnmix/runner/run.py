@@ -98,7 +98,7 @@ def _converge(
 def _survey(given: SamplerInput, plan: SweepOptions, run: RunState, count: int) -> None:
     chains = regroup(given.data, given.priors, run.chains, count)
     if "chart L" in chains[0].proposals:  # compiles its moves here, not in every worker
-        advance(given.data, plan, chains[0], 1, keep=False)
+        advance(given.data, replace(plan, coast=1), chains[0], 1, keep=False)
     run.pieces, run.chains = [[] for _ in chains], chains
 
 # %% ../../nbs/runner/run.ipynb #fa6deb60

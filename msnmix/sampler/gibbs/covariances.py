@@ -40,16 +40,28 @@ class Sums(NamedTuple):
     H: Floats
 
 
+@kernel
+def _error_sums(
+    R: Floats, effects: tuple[Floats, Floats], seen: Ints, d: Floats, z: Ints, K: int
+) -> tuple[Floats, Floats]:
+    """Each cluster's Q and N, from the rotated residuals, Z and b."""
+    (Z, b), Q, N = effects, np.zeros(K), np.zeros(K)
+    for i, k in enumerate(z):
+        N[k] += seen[i]
+        for j in range(R.shape[1]):
+            error = R[i, j] - (dot(Z[i, j], b[i]) if j < b.shape[1] else 0.0)
+            Q[k] += d[i] * error**2
+    return Q, N
+
+
 def _sums(data: Data, state: State, H: Floats, rng: np.random.Generator) -> Sums:
     theta, z, (K, J) = state.theta, state.z, state.theta.psi.shape
-    u, Q, N = residuals(state.Y, data, theta, z), np.zeros(K), np.zeros(K)
+    u = residuals(state.Y, data, theta, z)
     if data.timed:
         errors, u = u, draw_effects(data, state, rng.standard_normal((2, len(z), J)))
-        errors[:, :J] -= np.matvec(data.Z, u)
-        Q, N = (
-            np.bincount(z, x, K).astype(float)
-            for x in (state.d * np.vecdot(errors, errors), data.seen)
-        )
+        Q, N = _error_sums(errors, (data.Z, u), data.seen, state.d, z, K)
+    else:
+        Q = N = np.zeros(K)
     cell, Sigma = data.cells(z, theta.Sigma)
     S = grams(np.column_stack([np.ones(len(z)), state.t, u]), state.d, cell, len(Sigma))
     return Sums(S, np.bincount(cell, None, len(S)).astype(float), Q, N, theta.psi, H)

@@ -20,7 +20,7 @@ from .charts import Atlas, fit_chart, locate, match_rows, read_atlas
 from msnmix.sampler.moves.landscape import (
     Target,
     find_target,
-    log_posterior,
+    heights_and_slopes,
     read_point,
     with_data,
 )
@@ -111,9 +111,7 @@ class _Mode(NamedTuple):
 
 def _chart_pool(stretches: list[_Stretch], x: Floats, old: Atlas | None) -> _Mode:
     target = stretches[0].target
-    heights, slopes = zip(
-        *(log_posterior(point, target)[:2] for point in x), strict=True
-    )
+    heights, slopes = heights_and_slopes(np.ascontiguousarray(x), target)
     if old is not None and len(x) < 60:
         centre, L = old.centre[stretches[0].chart], old.L[stretches[0].chart]
     else:
