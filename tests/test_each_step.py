@@ -52,10 +52,6 @@ def test_no_step_is_left_out():
             tuned = tuned_proposals(design, priors, plan, rng)
             steps = list_steps(design, priors, plan, tuned)
             names |= {getattr(step, "func", step).__name__ for step in steps}
-    idle = {
-        "stop_at_dropout",
-        "_now_and_then",
-        "_if_kept",
-        "coast",
-    }  # they draw nothing themselves
+    # These draw nothing themselves, but for the clusters, which `coast`'s chapter checks.
+    idle = {"stop_at_dropout", "_now_and_then", "coast"}
     assert names - PATHS.keys() == idle
