@@ -182,6 +182,7 @@ website:
           - nbs/base/labels.ipynb
           - nbs/base/disk.ipynb
           - nbs/base/compilation.ipynb
+          - nbs/base/linking.ipynb
           - nbs/base/linear_algebra.ipynb
           - nbs/base/normal_cdf.ipynb
       - section: "Appendix: readers"

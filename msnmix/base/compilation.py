@@ -9,6 +9,7 @@ __all__ = ['cache_folder', 'kernel', 'helper', 'inlined', 'by_last_class']
 import functools
 import hashlib
 import importlib.resources
+import inspect
 import os
 import tempfile
 from collections.abc import Callable, Mapping
@@ -18,7 +19,10 @@ from typing import Any, TypeVar
 
 import numba
 from numba.core.caching import FunctionCache
-from numba.extending import overload, register_jitable
+from numba.core.registry import CPUDispatcher
+from numba.extending import overload
+
+from .linking import Apart, Pasted
 
 # %% ../../nbs/base/compilation.ipynb #25646ea2
 _KERNEL_PACKAGES = ("base", "model", "sampler")
@@ -63,25 +67,57 @@ class _Cache(FunctionCache):  # type: ignore[misc]
             super().save_overload(*arguments)
 
 
-def kernel(function: _Function) -> _Function:
-    """Compile `function` on its first call."""
-    compiled = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True)(
-        function
-    )
+def _store(compiled: Any, function: Callable[..., Any]) -> bool:
+    """Keep its code on disk, if the folder's name vouches for the function."""
     hashed = tuple(f"msnmix.{part}." for part in _KERNEL_PACKAGES)
-    if function.__module__.startswith(hashed) and (folder := cache_folder()):
-        usual = numba.config.CACHE_DIR
-        numba.config.CACHE_DIR = str(folder)
-        try:
-            compiled._cache = _Cache(function)
-        finally:
-            numba.config.CACHE_DIR = usual
-    return compiled
+    if not (function.__module__.startswith(hashed) and (folder := cache_folder())):
+        return False
+    usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+    try:
+        compiled._cache = _Cache(compiled.py_func)
+    finally:
+        numba.config.CACHE_DIR = usual
+    return True
 
 # %% ../../nbs/base/compilation.ipynb #d6665c5e
+_OPTIONS = {"nopython": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+_INSIDE = _OPTIONS | {"no_cpython_wrapper": True}
+
+
+class _Door(CPUDispatcher):  # type: ignore[misc]
+    compiled: Apart
+
+    @property
+    def _numba_type_(self) -> Any:
+        return self.compiled._numba_type_
+
+
+def kernel(function: _Function) -> _Function:
+    """Compile `function` on its first call."""
+    compiled = Apart(function, targetoptions=_INSIDE)
+    names, space = (
+        ", ".join(inspect.signature(function).parameters),
+        {"run": compiled, "__name__": __name__},
+    )
+    enter = eval(
+        compile(f"lambda {names}: run({names})", function.__code__.co_filename, "eval"),
+        space,
+    )
+    enter.__defaults__, enter.__qualname__ = (
+        function.__defaults__,
+        f"{function.__qualname__}.door",
+    )
+    door = _Door(enter, targetoptions=_OPTIONS | {"nogil": True})
+    door.compiled, compiled.stored = (
+        compiled,
+        _store(compiled, function) and _store(door, function),
+    )
+    return functools.update_wrapper(door, function, updated=())  # type: ignore[return-value]
+
+# %% ../../nbs/base/compilation.ipynb #4e40930b
 def helper(function: _Function) -> _Function:
     """Let kernels call `function`."""
-    return register_jitable(error_model="numpy", no_cfunc_wrapper=True)(function)
+    return Pasted(function, targetoptions=_INSIDE)  # type: ignore[return-value]
 
 # %% ../../nbs/base/compilation.ipynb #bcc17ed8
 def inlined(function: _Function) -> _Function:

@@ -20,7 +20,6 @@ from .state import State
 
 # %% ../../nbs/sampler/random_walk.ipynb #69d37b9a
 @helper
-@helper
 def acceptance(log_ratio: float) -> float:
     """The probability of accepting a proposal."""
     return math.exp(min(log_ratio, 0.0))
