@@ -95,29 +95,20 @@ class _Door(CPUDispatcher):  # type: ignore[misc]
 def kernel(function: _Function) -> _Function:
     """Compile `function` on its first call."""
     compiled = Apart(function, targetoptions=_INSIDE)
-    names, space = (
-        ", ".join(inspect.signature(function).parameters),
-        {"run": compiled, "__name__": __name__},
-    )
-    enter = eval(
-        compile(f"lambda {names}: run({names})", function.__code__.co_filename, "eval"),
-        space,
-    )
-    enter.__defaults__, enter.__qualname__ = (
-        function.__defaults__,
-        f"{function.__qualname__}.door",
-    )
+    names = ", ".join(inspect.signature(function).parameters)
+    code = compile(f"lambda {names}: run({names})", inspect.getfile(function), "eval")
+    enter = eval(code, {"run": compiled, "__name__": __name__})
+    enter.__defaults__ = function.__defaults__
+    enter.__qualname__ = f"{function.__qualname__}.door"
     door = _Door(enter, targetoptions=_OPTIONS | {"nogil": True})
-    door.compiled, compiled.stored = (
-        compiled,
-        _store(compiled, function) and _store(door, function),
-    )
+    door.compiled = compiled
+    compiled.stored = _store(compiled, function) and _store(door, function)
     return functools.update_wrapper(door, function, updated=())  # type: ignore[return-value]
 
 # %% ../../nbs/base/compilation.ipynb #4e40930b
 def helper(function: _Function) -> _Function:
     """Let kernels call `function`."""
-    return Pasted(function, targetoptions=_INSIDE)  # type: ignore[return-value]
+    return Pasted(function, targetoptions=_INSIDE)
 
 # %% ../../nbs/base/compilation.ipynb #bcc17ed8
 def inlined(function: _Function) -> _Function:

@@ -75,7 +75,7 @@ class _Whole(Compiler):  # type: ignore[misc]
 
 def _find(module: str, name: str, kinds: tuple[Any, ...]) -> int:
     found = functools.reduce(getattr, name.split("."), importlib.import_module(module))
-    return found.compiled.address(kinds)  # type: ignore[attr-defined]
+    return found.compiled.address(kinds)
 
 
 def _look_up(context: Any, builder: Any, finder: Any, name: str) -> Any:
@@ -84,11 +84,8 @@ def _look_up(context: Any, builder: Any, finder: Any, name: str) -> Any:
     ask = cgutils.get_or_insert_function(builder.module, kind, f"find.{name}")
     if ask.is_declaration:
         slot = cgutils.add_global_variable(builder.module, cgutils.intp_t, f"at.{name}")
-        slot.initializer, slot.linkage, ask.linkage = (
-            cgutils.intp_t(0),
-            "internal",
-            "internal",
-        )
+        slot.initializer = cgutils.intp_t(0)
+        slot.linkage = ask.linkage = "internal"
         ask.attributes.add("noinline")
         inner = ir.IRBuilder(ask.append_basic_block())
         with cgutils.if_zero(inner, inner.load(slot)):

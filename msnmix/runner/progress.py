@@ -33,7 +33,7 @@ class _Announcer(event.Listener):  # type: ignore[misc]
         if not self.said:
             self.said = True
             print(
-                "msnmix: compiling the sampler for this machine. This takes a minute or two, "
+                "msnmix: compiling the sampler for this machine. This takes about a minute, "
                 "and is saved for next time.",
                 file=sys.stderr,
             )
