@@ -31,6 +31,7 @@ website:
           - nbs/model/tail_prior.ipynb
           - nbs/model/observations.ipynb
           - nbs/model/planned_visits.ipynb
+          - nbs/model/scattered_gaps.ipynb
           - nbs/model/shifts.ipynb
           - nbs/model/missingness.ipynb
           - nbs/model/corners.ipynb
@@ -53,6 +54,7 @@ website:
       - section: "Markov chains"
         contents:
           - nbs/sampler/state.ipynb
+          - nbs/sampler/compiled_steps.ipynb
           - nbs/sampler/random_walk.ipynb
       - section: "The papers' sampler"
         contents:
@@ -183,8 +185,11 @@ website:
           - nbs/base/disk.ipynb
           - nbs/base/compilation.ipynb
           - nbs/base/linking.ipynb
+          - nbs/base/addresses.ipynb
           - nbs/base/linear_algebra.ipynb
+          - nbs/base/exponentials.ipynb
           - nbs/base/normal_cdf.ipynb
+          - nbs/base/noise.ipynb
       - section: "Appendix: readers"
         contents:
           - nbs/readers/encodings.ipynb
@@ -257,6 +262,7 @@ website:
           - nbs/runner/scheduling.ipynb
           - nbs/runner/convergence.ipynb
           - nbs/runner/run.ipynb
+          - nbs/runner/surplus.ipynb
       - section: "Appendix: api"
         contents:
           - nbs/api/options.ipynb

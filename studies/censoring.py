@@ -106,7 +106,7 @@ def timed(arguments: dict[str, Any], seed: int) -> dict[str, Any]:
         if side is None
         else np.count_nonzero(side) / fit.study.data.seen.sum(),
         "converged": fit.converged,
-        "draws": fit.posterior.sizes["draw"],
+        "draws": fit.posterior.sizes["draw"] * fit.record.thin,
         "speed": fit.summary()["ess_bulk"].min() / seconds,
     }
 

@@ -48,7 +48,7 @@ def one(group: str, name: str, arguments: dict[str, Any]) -> pd.DataFrame:
         "visits": fits[0].posterior.sizes["visit"],
         "clusters": arguments["clusters"],
         "converged": sum(fit.converged for fit in fits),
-        "draws": max(fit.posterior.sizes["draw"] for fit in fits),
+        "draws": max(fit.posterior.sizes["draw"] * fit.record.thin for fit in fits),
         "seconds": max(seconds),
         "smallest": min(fit.probabilities.mean().min() for fit in fits),
         "emptiness": max(max(fit.record.emptiness) for fit in fits),

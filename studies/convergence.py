@@ -31,7 +31,7 @@ def one(name: str, seed: int) -> pd.DataFrame:
     row = {
         "setting": name,
         "converged": fit.converged,
-        "draws": fit.posterior.sizes["draw"],
+        "draws": fit.posterior.sizes["draw"] * fit.record.thin,
     }
     return pd.DataFrame([row])
 

@@ -29,6 +29,7 @@ TRIALS: dict[str, list[Trial]] = {
     "gibbs.tying.update_centres": [Trial(SKEWED)],
     "gibbs.tying.update_scales": [Trial(SKEWED, repeats=10, effort=2)],
     "gibbs.allocation.allocate": [Trial(HEAVY), Trial(HEAVY, copies=25)],
+    "gibbs.allocation.allocate_without_v": [Trial((*ATTENDED, "loose"))],
     "gibbs.tails.update_tails": [Trial(HEAVY), Trial(HEAVY, copies=25)],
     "gibbs.weights.draw_t_and_d": [Trial(HEAVY)],
     "gibbs.weights.draw_d": [Trial((2, "t"))],
@@ -91,39 +92,44 @@ class Fault(NamedTuple):
     module: str = ""
 
 
-STRUCTURED = "moves.structured_posterior"
+STRUCTURED, JOINT = "moves.structured_posterior", "(data, state.theta, v)"
 DF, JACOBIAN, PRIOR = "degree of freedom", "Jacobian", "prior term"
 FAULTS: dict[str, list[Fault]] = {
     "update_centres": [
         Fault(PRIOR, "of B₀", "precision + invert(S)", "precision"),
     ],
     "update_scales": [
+        Fault(DF, "of the typical covariance", "rng, df - j", "rng, df - j + 1"),
+        Fault(JACOBIAN, "of log c", "m0 * len(M) / 2,", "m0 * len(M) / 2 - 1,"),
         Fault(
-            DF, "of the typical covariance", "J + sum(m0) - j", "J + sum(m0) - j + 1"
+            PRIOR, "of the typical covariance", "len(T) * invert(T)", "0 * invert(T)"
         ),
-        Fault(JACOBIAN, "of log c", "m0[k] * J / 2,", "m0[k] * J / 2 - 1,"),
-        Fault(PRIOR, "of the typical covariance", "A = len(T) *", "A = 0 *"),
-        Fault(PRIOR, "of c", "VOLUME_WEIGHT / c", "0"),
+        Fault(PRIOR, "of c", "VOLUME_WEIGHT / c", "0.0"),
     ],
     "allocate": [
         Fault(
             DF,
             "of the t density",
-            "log_joint(data, state.theta,",
-            "log_joint(data, state.theta._replace(nu=state.theta.nu + 1),",
+            JOINT,
+            "(data, Parameters(*(state.theta[:4] + (state.theta.nu + 1,)"
+            " + state.theta[5:])), v)",
         ),
         Fault(
             JACOBIAN,
             "|Ω|",
             "normalise(terms)",
-            "normalise(terms + np.array([p.log_det for p in projections]) / 2)",
+            "normalise(terms + projections[:, 3] / 2)",
         ),
         Fault(
             PRIOR,
             "π",
-            "log_joint(data, state.theta,",
-            "log_joint(data, state.theta._replace(delta=0 * state.theta.delta),",
+            JOINT,
+            "(data, Parameters(*(state.theta[:5] + (0 * state.theta.delta,)"
+            " + state.theta[6:])), v)",
         ),
+    ],
+    "allocate_without_v": [
+        Fault(PRIOR, "v taken as zero", "state.v[:0]", "0 * state.v"),
     ],
     "update_tails": [
         Fault(DF, "of the t density", "seen, nu).sum()", "seen, nu + 1).sum()"),
@@ -133,8 +139,8 @@ FAULTS: dict[str, list[Fault]] = {
         Fault(
             PRIOR,
             "of the scale",
-            " + log_rescaled(theta.regression(k), prior, g)",
-            "",
+            "prior += log_rescaled(",
+            "prior += 0 * log_rescaled(",
         ),
     ],
     "draw_t_and_d": [
@@ -186,7 +192,7 @@ FAULTS: dict[str, list[Fault]] = {
         Fault(
             JACOBIAN,
             "the scale √d of b",
-            " / np.sqrt(state.d)",
+            " / math.sqrt(state.d[i])",
             "",
             "gibbs.effects",
         ),
@@ -206,7 +212,7 @@ FAULTS: dict[str, list[Fault]] = {
         ),
     ],
     "regress": [
-        Fault(DF, "of Σ", "n_j - J + j)", "n_j - J + j + 1)"),
+        Fault(DF, "of Σ", " - J + j)", " - J + j + 1)"),
         Fault(
             PRIOR,
             "the mean of ψ",
@@ -217,17 +223,17 @@ FAULTS: dict[str, list[Fault]] = {
     ],
     "expand_weights": [
         Fault(DF, "of Σ", "prior.Sigma_df + p + iota", "prior.Sigma_df + 1 + p + iota"),
-        Fault(JACOBIAN, "of log g", "power, A[k]", "power - 1, A[k]"),
-        Fault(PRIOR, "of t", " + state.t**2", ""),
+        Fault(JACOBIAN, "of log g", "Shape(power, A", "Shape(power - 1, A"),
+        Fault(PRIOR, "of t", " + state.t[i] ** 2", ""),
     ],
     "expand_skewness": [
-        Fault(DF, "of g", "(n[k] - J) / 2", "(n[k] - J + 1) / 2"),
-        Fault(JACOBIAN, "of ψ", "(n[k] - J) / 2", "n[k] / 2 - 0.01"),
-        Fault(PRIOR, "the mean of ψ", "A[k], C, E)", "A[k], C, 0)"),
+        Fault(DF, "of g", "- len(u)) / 2", "- len(u) + 1) / 2"),
+        Fault(JACOBIAN, "of ψ", "- len(u)) / 2", "- 0.02) / 2"),
+        Fault(PRIOR, "the mean of ψ", "/ 2, A, C, E)", "/ 2, A, C, 0.0)"),
     ],
     "update_Sigma_scale": [
         Fault(DF, "of V₀", "prior.Sigma_df + 1", "prior.Sigma_df"),
-        Fault(PRIOR, "of V₀", "1 / (2 * f * prior.sd_scale**2) + ", ""),
+        Fault(PRIOR, "of V₀", "1 / (2 * f * A**2) + ", ""),
     ],
     "update_psi_variance": [
         Fault(DF, "of h", "prior.psi_df + 1", "prior.psi_df"),
@@ -237,10 +243,15 @@ FAULTS: dict[str, list[Fault]] = {
         Fault(
             DF,
             "of the Pólya-Gamma draw",
-            "offset, rng, size)",
-            "offset, rng, size + 1)",
+            "omega, draw_polya_gamma(eta, rng, count)",
+            "omega, draw_polya_gamma(eta, rng, count + 1)",
         ),
-        Fault(PRIOR, "the mean of δ", "precision @ prior.delta_mean", "mean * 0"),
+        Fault(
+            PRIOR,
+            "the mean of δ",
+            "precision, prior.delta_mean)",
+            "precision, 0 * prior.delta_mean)",
+        ),
     ],
     "update_attendance": [
         Fault(JACOBIAN, "the determinant of v's precision", " - sum_logs(spread)", ""),
@@ -257,16 +268,16 @@ FAULTS: dict[str, list[Fault]] = {
         Fault(
             DF,
             "of Σ",
-            "fixed = prior, shift",
-            "fixed = prior._replace(Sigma_df=prior.Sigma_df + 1), shift",
+            "len(g) + 2",
+            "len(g) + 3",
         ),
         Fault(JACOBIAN, "|Ω|", "ending[j] * math.log(spread) / 2", "0.0"),
-        Fault(JACOBIAN, "the tuned jumps' density", " + familiar - new_familiar", ""),
+        Fault(JACOBIAN, "the tuned jumps' density", " + odds", ""),
         Fault(
             PRIOR,
             "the mean of ψ",
-            "fixed = prior, shift",
-            "fixed = prior._replace(psi_mean=0 * prior.psi_mean), shift",
+            "g[j] - g0[j]",
+            "g[j]",
         ),
     ],
     "move_membership": [

@@ -108,7 +108,10 @@ def default_fit(
     fit = msnmix.fit(data, formula, **model, max_draws=8000, cores=1, rng=1)
     said = " ".join(fit.warnings)
     row = {"cohort": name, "subjects": len(fit.labels), "records": len(data)}
-    row |= {"converged": fit.converged, "draws": fit.posterior.sizes["draw"]}
+    row |= {
+        "converged": fit.converged,
+        "draws": fit.posterior.sizes["draw"] * fit.record.thin,
+    }
     row |= {"smallest": fit.probabilities.mean().min()}
     row |= {
         "says": ", ".join(short for text, short in CAUTIONS.items() if text in said)

@@ -287,5 +287,9 @@ def against_reference(name: str) -> pd.DataFrame:
         for term, x in zip(draws["term"].values, means.reshape(-1, 2).T, strict=True):
             ours.loc[f"mean[1, {term}]"] = x.mean(), x.std()
     table = pd.DataFrame(published, ["published", "se"], dtype=float).T.join(ours)
-    about = {"model": name, "converged": fit.converged, "draws": draws.sizes["draw"]}
+    about = {
+        "model": name,
+        "converged": fit.converged,
+        "draws": draws.sizes["draw"] * fit.record.thin,
+    }
     return table.reset_index(names="quantity").assign(**about)

@@ -10,11 +10,13 @@ import pandas as pd
 
 from msnmix.base.array_types import Floats
 from msnmix.model.observations import Data
+from msnmix.model.parameters import Parameters
+from msnmix.sampler.compiled_steps import sweep, take_apart
 from msnmix.sampler.gibbs.regression import regress
 from msnmix.sampler.joint_test import small_world, tuned_proposals
 from msnmix.sampler.state import State, Step
 from msnmix.sampler.step_test import step_test
-from msnmix.sampler.sweep import SweepOptions, list_steps, sweep
+from msnmix.sampler.sweep import SweepOptions, list_steps
 from studies.common import replicates, store
 from studies.faults import FAULTS, STRUCTURED, TRIALS, Fault, Trial
 
@@ -31,6 +33,7 @@ def _execute(module: str, text: str, borrowed: dict[str, Any]) -> dict[str, Any]
     # Under another name its kernels are not cached.
     space: dict[str, Any] = {"__name__": "mutant", "__package__": real["__package__"]}
     exec(text, space)
+    space.setdefault("Parameters", Parameters)  # for a fault to change one of them
     own = {
         name for name, x in space.items() if getattr(x, "__module__", "") == "mutant"
     }
@@ -74,10 +77,9 @@ def _scores(name: str, functions: dict[str, Any], trial: Trial, runs: int) -> Fl
     tuned = tuned_proposals(design, priors, plan, rng)  # by the sound sampler
     if "crossing" in trial.world:
         _only_crossings(tuned)
-    for sound in list_steps(design, priors, plan, tuned):
-        if isinstance(sound, partial) and sound.func.__name__ in (name, "coast"):
-            taken = inspect.signature(functions[name]).parameters
-            options = {key: x for key, x in sound.keywords.items() if key in taken}
+    for sound, given, _ in map(take_apart, list_steps(design, priors, plan, tuned)):
+        if sound.__name__ in (name, "coast" if name == "move_everything" else name):
+            options = given
     steps: list[Step] = [
         partial(functions[trial.part or name], **options)
     ] * trial.repeats

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from msnmix.sampler.compiled_steps import take_apart
 from msnmix.sampler.joint_test import small_world, tuned_proposals
 from msnmix.sampler.sweep import SweepOptions, list_steps
 from studies.faults import FAULTS, TRIALS
@@ -51,7 +52,7 @@ def test_no_step_is_left_out():
         for plan in (SweepOptions(), SweepOptions(newton=False, hamiltonian=False)):
             tuned = tuned_proposals(design, priors, plan, rng)
             steps = list_steps(design, priors, plan, tuned)
-            names |= {getattr(step, "func", step).__name__ for step in steps}
+            names |= {take_apart(step)[0].__name__ for step in steps}
     # These draw nothing themselves, but for the clusters, which `coast`'s chapter checks.
-    idle = {"stop_at_dropout", "_now_and_then", "coast"}
+    idle = {"stop_at_dropout", "coast"}
     assert names - PATHS.keys() == idle

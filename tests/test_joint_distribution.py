@@ -1,16 +1,18 @@
 """Geweke's test of whole samplers, with controls that must fail."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pytest
 
-from msnmix.sampler.gibbs import censoring, membership, regression, tails
 from msnmix.sampler.gibbs.allocation import allocate
 from msnmix.sampler.gibbs.tails import update_tails
 from msnmix.sampler.joint_test import joint_test, small_world, tuned_proposals
-from msnmix.sampler.moves import newton_membership
+from msnmix.sampler.moves.newton_membership import move_membership
 from msnmix.sampler.sweep import SAMPLERS, SweepOptions, list_steps
+from studies.faults import Fault
+from studies.mutants import plant, source
 
 LIMIT = 4.5  # of about 150 z scores; see the chapter
 EVERYTHING = (
@@ -24,13 +26,15 @@ EVERYTHING = (
 )
 
 
-def worst_score(world, plan=None, runs=100, length=50):
+def worst_score(world, plan=None, runs=100, length=50, instead=None):
     design, priors = small_world(*world)
     plan, rng = replace(plan or SweepOptions(), coast=2), np.random.default_rng(1)
     tuned = tuned_proposals(design, priors, plan, rng)
     steps = list_steps(design, priors, plan, tuned)
-    # Twice, so that every step meets drawn latent values, and a chain ends its coasting.
-    steps *= 1 + ("censored" in world or (design.structured and plan.hamiltonian))
+    steps = [(instead or {}).get(getattr(x, "__name__", ""), x) for x in steps]
+    steps *= 1 + ("censored" in world)  # so that every step meets drawn latent values
+    if design.structured and plan.hamiltonian:  # and a glide meets the last one's spot
+        steps.append(steps[0])
     scores = joint_test(design, priors, steps, rng, runs, length, proposals=tuned)
     return np.abs(scores).max()
 
@@ -97,24 +101,31 @@ def test_a_censored_model_passes(world, sampler):
     assert worst_score((*world, "censored"), SAMPLERS[sampler], 60, 25) < LIMIT
 
 
-def test_limits_taken_for_latent_values_fail(monkeypatch):
-    monkeypatch.setattr(censoring, "_draw_values", lambda given, at, *_: at.limit)
-    assert worst_score((1, "normal", "censored"), SAMPLERS["gibbs"], 60, 25) > LIMIT
+def broken(path, old, new):
+    """A step by its name, with a change in its module's text."""
+    module, name = path.rsplit(".", 1)
+    assert source(module).count(old) == 1
+    return {name: plant(module, Fault("", "", old, new))[name]}
 
 
-def test_the_tails_use_the_jacobian_of_the_rescaling(monkeypatch):
-    def stride(data, state, rng):  # the untuned proposal hardly moves the scale
-        state.proposals |= {f"nu {k}": np.eye(2) / 2 for k in range(2)}
+def test_limits_taken_for_latent_values_fail():
+    wrong = broken("gibbs.censoring.draw_censored", "censored.side * x", "0 * x")
+    assert (
+        worst_score((1, "normal", "censored"), SAMPLERS["gibbs"], 60, 25, wrong) > LIMIT
+    )
 
-    def worst():  # without a regression, which would hide a wrong scale
+
+def test_the_tails_use_the_jacobian_of_the_rescaling():
+    def worst(tails):  # without a regression, which would hide a wrong scale
         world = small_world(2, "skew-t", "no intercept", "missingness")
-        steps, rng = [allocate, stride, update_tails], np.random.default_rng(1)
-        return np.abs(joint_test(*world, steps, rng, runs=200, length=50)).max()
+        stride = {
+            "nu": np.array([np.eye(2) / 2] * 2)
+        }  # the untuned one hardly moves it
+        rng = np.random.default_rng(1)
+        return np.abs(joint_test(*world, [allocate, tails], rng, 200, 50, stride)).max()
 
-    assert worst() < LIMIT
-    right = tails.log_rescaled
-    monkeypatch.setattr(tails, "log_rescaled", lambda *a: right(*a) + np.log(a[-1]))
-    assert worst() > LIMIT
+    wrong = broken("gibbs.tails.update_tails", "prior += ", "prior += math.log(g) + ")
+    assert worst(update_tails) < LIMIT < worst(wrong["update_tails"])
 
 
 def test_the_papers_steps_pass_without_the_moves():
@@ -122,30 +133,28 @@ def test_the_papers_steps_pass_without_the_moves():
     assert worst_score(EVERYTHING, plan) < LIMIT
 
 
-def test_newton_proposals_for_membership_pass(monkeypatch):
+def test_newton_proposals_for_membership_pass():
     # Twelve subjects are too few for the sweep to choose them by itself.
-    monkeypatch.setattr(newton_membership.move_membership, "__defaults__", (0,))
-    assert worst_score((3, "normal"), SweepOptions(hamiltonian=False)) < LIMIT
+    eager = {"move_membership": partial(move_membership, least=0)}
+    assert (
+        worst_score((3, "normal"), SweepOptions(hamiltonian=False), instead=eager)
+        < LIMIT
+    )
 
 
 BREAKS = {
     "the logit loses its offset": (
         (3, "normal"),
-        membership,
-        "_offsets",
-        lambda f: lambda *a: 0 * f(*a),
+        ("gibbs.membership.update_membership", "= _offsets(", "= 0 * _offsets("),
     ),
     "Σ gets the degrees of freedom of the other factorisation": (
         (1, "skew-normal"),
-        regression,
-        "draw_regression",
-        lambda f: lambda G, chi_square, noise: f(G, chi_square + 3, noise),
+        ("gibbs.regression.regress", "G[k], squares,", "G[k], squares + 3,"),
     ),
 }
 
 
 @pytest.mark.parametrize("fault", BREAKS)
-def test_a_broken_update_fails(fault, monkeypatch):
-    world, module, name, spoil = BREAKS[fault]
-    monkeypatch.setattr(module, name, spoil(getattr(module, name)))
-    assert worst_score(world, SweepOptions(hamiltonian=False), runs=60) > LIMIT
+def test_a_broken_update_fails(fault):
+    (world, change), plan = BREAKS[fault], SweepOptions(hamiltonian=False, newton=False)
+    assert worst_score(world, plan, runs=60, instead=broken(*change)) > LIMIT

@@ -8,6 +8,7 @@ import subprocess
 import sys
 import tempfile
 from concurrent.futures import BrokenExecutor, ThreadPoolExecutor
+from multiprocessing.connection import wait
 from pathlib import Path
 
 import loky
@@ -116,11 +117,11 @@ def test_the_same_command_resumes_after_ctrl_c(monkeypatch, capsys):
     line = ["fit", *SHORT, "--draws", "3000", "--seed", "1", "--checkpoint", "run.npz"]
     advance = scheduling.timed_advance
 
-    def interrupted(data, plan, chain, sweeps, keep):
+    def interrupted(data, plan, chain, sweeps, keep, thin):
         if keep and pieces:
             raise KeyboardInterrupt
         pieces.extend([sweeps] * keep)
-        return advance(data, plan, chain, sweeps, keep)
+        return advance(data, plan, chain, sweeps, keep, thin)
 
     with monkeypatch.context() as patch:
         pieces = []
@@ -174,8 +175,10 @@ def test_a_killed_worker_is_replaced(grid, monkeypatch):
 
     def submit_and_kill(pool, *arguments):
         tasks.append(submit(pool, *arguments))
-        if len(tasks) == (3 if grid else 6):
-            os.kill(next(iter(pool._processes)), signal.SIGKILL)
+        if len(tasks) == (3 if grid else 4):
+            pid, worker = next(iter(pool._processes.items()))
+            os.kill(pid, signal.SIGKILL)
+            wait([worker.sentinel], 10)  # or the other might finish before it has died
         return tasks[-1]
 
     monkeypatch.setattr(pools, "submit", submit_and_kill)

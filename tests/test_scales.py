@@ -13,7 +13,7 @@ DATA = msnmix.simulate(
 
 
 def fit(left, data=DATA, **options):
-    short = {"chains": 2, "warmup": 100, "draws": 300, "rng": 1, "family": "normal"}
+    short = {"chains": 2, "warmup": 100, "draws": 1000, "rng": 1, "family": "normal"}
     return msnmix.fit(
         data, f"{left} ~ 1", subject="subject", visit="visit", **short | options
     )

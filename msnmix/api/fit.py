@@ -128,7 +128,8 @@ def fit(
         The number of chains, and the sweeps that each discards.
     draws, max_draws
         The draws that each chain keeps. By default 1,000, and then more until R-hat
-        ≤ 1.01 and ESS ≥ 400 for every quantity, up to `max_draws`.
+        ≤ 1.01 and ESS ≥ 400 for every quantity, up to `max_draws`. A chain that goes past
+        2,000 is thinned, so that it keeps no more than that.
     rng
         A seed or a NumPy generator. The same seed gives the same draws.
     sampler

@@ -25,9 +25,10 @@ from ..data.resolution import listed
 from ..data.study import Study
 from ..data.timed_study import TimedStudy
 from ..data.user_prior import Prior, reported
+from ..model.likelihood import each_draw
 from ..model.parameters import Parameters
 from ..posterior import classification, criteria, curves, prediction, storage
-from ..posterior.criteria import Criterion, each_draw
+from ..posterior.criteria import Criterion
 from ..posterior.diagnostics import summarise
 from ..posterior.distal import distal_table
 from ..posterior.modes import one_mode

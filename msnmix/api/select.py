@@ -9,7 +9,7 @@ __all__ = ['Selection', 'select']
 import itertools
 import os
 import textwrap
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
@@ -33,6 +33,7 @@ from ..runner.rehearsal import rehearse
 from ..runner.run import run_chains
 from ..runner.sampler_input import SamplerInput, choose_prior
 from ..runner.settings import Resources, Settings
+from ..runner.surplus import hopeless, judge, trial_of
 from ..runner.workers import one_thread, surviving, workers
 from ..sampler.sweep import SAMPLERS
 
@@ -46,7 +47,8 @@ class Selection:
     table
         A row for each model: its criteria, with differences from the lowest and their
         standard errors; how many subjects had a bad Pareto k, and how many were refitted for
-        LOO; entropy; the smallest cluster's share; convergence; any flaw.
+        LOO; entropy; the smallest cluster's share; convergence; whether it was stopped
+        early; any flaw.
     fits
         The fits, in the table's order, keyed by (family, clusters), and by the table's
         ``covariance`` too if several were compared.
@@ -73,7 +75,7 @@ class Selection:
             ["family", "K", *{"covariance"} & {*table}, *digits, "bad k", "converged"]
         ].round(digits)
         note = table["flaw"].str.replace(r" clusters?", "", regex=True)
-        note = note.mask(table["best"], "best")
+        note = note.mask(table["stopped_early"], "stopped").mask(table["best"], "best")
         remarks = (textwrap.fill(remark, 80) for remark in reservations(self.table))
         return "\n\n".join([shown.assign(note=note).to_string(index=False), *remarks])
 
@@ -134,42 +136,74 @@ def _checkpoints(
     }
 
 
-def _candidate(
+def _sample(
     given: SamplerInput,
     settings: Settings,
     notes: list[str],
     opening: str,
     checkpoint: Path | None,
-) -> tuple[Fit, dict[str, Any]]:
+) -> Fit:
     resources = Resources(progress=False, cores=1, checkpoint=checkpoint)
     posterior, record = run_chains(given, settings, resources)
     if record.interrupted:
         raise KeyboardInterrupt
-    fit = wrap(given, posterior, record, notes, opening)
+    return wrap(given, posterior, record, notes, opening)
+
+
+def _try(*task: Any) -> tuple[Fit, Any]:
+    with one_thread():
+        return (fit := _sample(*task)), judge(fit, task[1])
+
+
+def _assessed(fit: Fit) -> tuple[Fit, Any]:
     with one_thread():
         return fit, assess(fit)
 
 
-def _fit_all(
-    tasks: dict[tuple[Any, ...], Any],
-    done: dict[tuple[Any, ...], Any],
-    resources: Resources,
-) -> None:
-    """Add to `done` the result of each task that it lacks."""
-    left = sorted((key for key in tasks if key not in done), key=lambda key: -key[1])
-    with (
-        workers(resources.executor, resources.cores, len(tasks)) as pool,
-        progress_bar(sum(key[1] for key in left), resources.progress) as bar,
-    ):
-        futures = {}
-        for key in left:
-            futures[key] = pool.submit(_candidate, *tasks[key])
-            futures[key].add_done_callback(lambda _, K=key[1]: bar.update(K))  # type: ignore[misc]
-        done |= {key: x.result() for key, x in futures.items() if x.exception() is None}
-        for future in futures.values():
-            future.result()
+def _candidate(*task: Any) -> tuple[Fit, Any]:
+    return _assessed(_sample(*task))
 
-# %% ../../nbs/api/select.ipynb #3b30af94
+
+def _stopped(fit: Fit) -> tuple[Fit, Any]:
+    said = (
+        "select stopped this model after a short run, as it predicted no better than one "
+        "with fewer clusters. Its estimates are rough. Fit it by itself to use it."
+    )
+    rest = [x for x in fit.record.doubts if not x.startswith("Not converged")]
+    fit.record = replace(fit.record, doubts=[said, *rest], stopped_early=True)
+    return _assessed(fit)
+
+
+def _run_all(
+    tasks: Mapping[tuple[Any, ...], Callable[[], Any]], resources: Resources, doing: str
+) -> dict[tuple[Any, ...], Any]:
+    """The result of each task. Those that are done are kept if a worker dies."""
+    done: dict[tuple[Any, ...], Any] = {}
+
+    def work() -> None:
+        left = sorted(
+            (key for key in tasks if key not in done), key=lambda key: -key[1]
+        )
+        with (
+            workers(resources.executor, resources.cores, len(tasks)) as pool,
+            progress_bar(sum(key[1] for key in left), resources.progress) as bar,
+        ):
+            bar.set_description(doing)
+            futures = {}
+            for key in left:
+                futures[key] = pool.submit(tasks[key])
+                futures[key].add_done_callback(lambda _, K=key[1]: bar.update(K))  # type: ignore[misc]
+            done.update(
+                {k: x.result() for k, x in futures.items() if x.exception() is None}
+            )
+            for future in futures.values():
+                future.result()
+
+    if tasks:
+        surviving(work, resources.executor is None, resources.checkpoint)
+    return {key: done[key] for key in tasks}
+
+
 def select(
     data: pd.DataFrame | str | os.PathLike[str] | Any,
     formula: str,
@@ -184,13 +218,16 @@ def select(
     """Fit and compare every combination of `clusters`, `family` and the two covariance options.
 
     Other arguments are those of `fit`. All models use the same seed. `max_draws` is lower
-    than there, to save time on the models that will not win. `checkpoint` is a folder,
-    with a file for each model. A later call with a larger grid reuses them.
+    than there, to save time on the models that will not win. A model that in a short run
+    predicts no better than one with fewer clusters is stopped there, unless `draws` is
+    given. `checkpoint` is a folder, with a file for each model that is not stopped. A later
+    call with a larger grid reuses them.
     """
     df = options.pop("df", None)
     design, usual, resources = sort_options(options | {"max_draws": max_draws})
     structures = {"covariance": covariance, "equal_covariance": equal_covariance}
     grid, tasks = _grid(usual, df, family=family, clusters=clusters, **structures), {}
+    trials = {}
     with noting() as notes:
         study = study_for(as_frame(data, design.get("subject")), formula, **design)
     opening, paths = (
@@ -205,11 +242,13 @@ def select(
         with announcing(resources.progress), explaining_singularity():
             rehearse(given.data, SAMPLERS[settings.sampler], given.priors)
         said = list(dict.fromkeys(notes + own))
-        tasks[key] = given, settings, said, opening, paths.get(key)
-    done: dict[tuple[Any, ...], tuple[Fit, dict[str, Any]]] = {}
-    work = partial(_fit_all, tasks, done, resources)
-    surviving(work, resources.executor is None, resources.checkpoint)
-    done = {key: done[key] for key in grid}
+        tasks[key] = partial(_candidate, given, settings, said, opening, paths.get(key))
+        if short := trial_of(settings, [*grid.values()], given.data.structured):
+            trials[key] = partial(_try, given, short, said, opening, None)
+    tried = _run_all(trials, resources, "Short runs")
+    for key in hopeless({key: trial for key, (_, trial) in tried.items()}):
+        tasks[key] = partial(_stopped, tried[key][0])
+    done = _run_all(tasks, resources, "")
     table = rank({key: row for key, (_, row) in done.items()})
     fits = {key: fit for key, (fit, _) in done.items()}
     for fit, best in zip(fits.values(), table["best"], strict=True):

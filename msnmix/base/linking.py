@@ -7,6 +7,7 @@ __all__ = ['Pasted', 'jump', 'Apart']
 
 # %% ../../nbs/base/linking.ipynb #67dfa02f
 import functools
+import hashlib
 import importlib
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -21,6 +22,7 @@ from numba.core.compiler import Compiler
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.imputils import impl_ret_new_ref
 from numba.core.registry import CPUDispatcher
+from numba.core.typing import make_concrete_template
 
 # %% ../../nbs/base/linking.ipynb #f68783ed
 class _Parts(JITCodeLibrary):  # type: ignore[misc]
@@ -119,16 +121,26 @@ class Apart(Pasted):
     """A function that is compiled by itself."""
 
     stored = False  # whether its code goes to disk, and Python can import it by name
+    result: Any = None  # its type, if callers are to take that on trust
 
     def __init__(self, function: Any, **options: Any) -> None:
         super().__init__(function, **options, pipeline_class=_Whole)
         self._linked: set[Any] = set()
+        self.address = functools.cache(self._address)
 
-    def address(self, kinds: tuple[Any, ...]) -> int:
+    def get_call_template(self, args: Any, kws: Any) -> Any:
+        if self.result is None or not self.stored:
+            return super().get_call_template(args, kws)
+        signature, name = self.result(*map(types.unliteral, args)), self.__name__
+        return make_concrete_template(name, name, [signature]), None, args, kws
+
+    def _address(self, kinds: tuple[Any, ...]) -> int:
         """Where its code for arguments of these types starts."""
         if kinds not in self.overloads:
             self.compile(kinds)
         found = self.overloads[kinds]
+        if self.result not in (None, found.signature.return_type):
+            raise TypeError(f"{self.__name__} does not return {self.result}")
         return found.library.get_pointer_to_function(found.fndesc.llvm_func_name)
 
     def get_overload(self, sig: Any) -> Any:
@@ -140,9 +152,8 @@ class Apart(Pasted):
                 finder = functools.partial(
                     _find, function.__module__, function.__qualname__, kinds
                 )
-                address = _look_up(
-                    context, builder, finder, self.overloads[kinds].fndesc.mangled_name
-                )
+                name = hashlib.sha256(repr(finder.args).encode()).hexdigest()
+                address = _look_up(context, builder, finder, name)
                 with cgutils.if_unlikely(builder, cgutils.is_null(builder, address)):
                     context.call_conv.return_exc(builder)
             else:  # and this keeps the caller from being stored

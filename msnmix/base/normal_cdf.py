@@ -13,7 +13,7 @@ import numpy as np
 from scipy import special
 
 from .array_types import Floats
-from .compilation import helper, inlined
+from .compilation import helper, inlined, kernel
 
 # %% ../../nbs/base/normal_cdf.ipynb #fa5c906c
 _LOW, _HIGH, _STEPS = -40.0, 9.0, 16
@@ -50,7 +50,7 @@ def log_Phi(x: float) -> float:
     return -0.5 * (x * x + LOG_2PI) - math.log(-x) + math.log1p(series)
 
 
-@helper
+@kernel
 def log_Phis(x: Floats) -> Floats:
     """`log_Phi` of each entry."""
     out = np.empty(len(x))

@@ -80,7 +80,7 @@ def log_censored(
         if draw
         else np.append(np.nan, golden(cube.shape[1]))[None]
     )
-    given = data.outcome_model.given_exact(data, censored, theta, np.full(n, k))
+    given = data.outcome_model.given_exact(exact, censored, theta, np.full(n, k))
     family = bool(theta.psi[k].any()), nu
     log_P, values = _log_corners(
         given, censored, (own, exact.seen, bounds), family, (cube, uniform)

@@ -8,10 +8,11 @@ __all__ = ['ClusterPrior', 'xi_share', 'exchangeable', 'psi_precision', 'prior_s
 
 # %% ../../nbs/model/cluster_prior.ipynb #4882dcae
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..base.addresses import by_address
 from ..base.array_types import Floats
 from ..base.compilation import helper, kernel
 from msnmix.base.linear_algebra import (
@@ -25,6 +26,7 @@ from msnmix.base.linear_algebra import (
 from .parameters import Regression
 
 # %% ../../nbs/model/cluster_prior.ipynb #3a5ec10c
+@by_address
 class ClusterPrior(NamedTuple):
     """One cluster's hyperparameters, in the coordinates that the sampler uses."""
 
@@ -64,7 +66,15 @@ class ClusterPrior(NamedTuple):
     def heavy_tailed(self) -> bool:
         return self.nu_rate > 0 or self.nu_fixed < math.inf
 
+    def for_kernels(self) -> dict[str, Any]:
+        fields = zip(self._fields, self, strict=True)
+        return {"skewed": self.skewed} | {
+            name: x.astype(float, copy=False) if isinstance(x, np.ndarray) else float(x)  # type: ignore[arg-type]
+            for name, x in fields
+        }
 
+
+@helper
 def xi_share(prior: ClusterPrior, own: int, K: int) -> Floats:
     """One cluster's part of H₀, whose common terms follow its `own`."""
     precision = prior.xi_precision.copy()

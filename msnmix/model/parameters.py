@@ -6,12 +6,20 @@
 __all__ = ['Regression', 'Parameters']
 
 # %% ../../nbs/model/parameters.ipynb #ebe07977
+import math
 from typing import NamedTuple
 
+from ..base.addresses import in_kernels
 from ..base.array_types import Floats
+from ..base.linear_algebra import overwrite
 
 # %% ../../nbs/model/parameters.ipynb #1fe78d52
 Regression = tuple[Floats, Floats, Floats, Floats]  # one cluster's B, ξ, ψ and Σ
+
+
+def _plain(array: Floats) -> Floats:
+    ready = array.flags.carray and array.dtype == float
+    return array if ready else array.astype(float, "C")
 
 
 class Parameters(NamedTuple):
@@ -28,13 +36,41 @@ class Parameters(NamedTuple):
     residual_sd: Floats  # (K,) at exact times, and else zero
     spread: Floats  # (K, ·) what a structured model builds ψ, Σ and that sd from
 
+    @in_kernels
     def regression(self, k: int) -> Regression:
         """Views of the parameters that describe cluster k's outcomes."""
         return self.beta[k], self.xi[k], self.psi[k], self.Sigma[k]
 
+    @in_kernels
     def set_regression(self, k: int, values: Regression) -> None:
         """Overwrite them."""
-        self.beta[k], self.xi[k], self.psi[k], self.Sigma[k] = values
+        overwrite(self.beta[k], values[0])
+        overwrite(self.xi[k], values[1])
+        overwrite(self.psi[k], values[2])
+        overwrite(self.Sigma[k], values[3])
+
+    @in_kernels
+    def entries(self) -> tuple[Floats, ...]:
+        """A flat view of each array, so that a kernel can loop over them."""
+        return (
+            self.beta.ravel(),
+            self.xi.ravel(),
+            self.psi.ravel(),
+            self.Sigma.ravel(),
+            self.nu,
+            self.delta.ravel(),
+            self.gamma.ravel(),
+            self.sigma,
+            self.residual_sd,
+            self.spread.ravel(),
+        )
+
+    def for_kernels(self) -> "Parameters":
+        """In the layout that kernels take, with all clusters' and strata's Σ in a row."""
+        lead, J = self.nu.shape[:-1], self.Sigma.shape[-1]
+        cells = math.prod(self.Sigma.shape[len(lead) : -2])
+        theta = self._replace(Sigma=self.Sigma.reshape(*lead, cells, J, J))
+        return Parameters._make(_plain(array) for array in theta)
 
     def at(self, index: object) -> "Parameters":
         """The same index taken from every array, such as one draw out of many."""

@@ -12,13 +12,21 @@ from typing import Any, ClassVar
 import numpy as np
 
 from ..base.array_types import Floats, Ints
-from ..base.compilation import kernel
-from ..base.linear_algebra import add_to, cholesky, dot, submatrix
+from ..base.compilation import helper, kernel
+from msnmix.base.linear_algebra import (
+    add_to,
+    cholesky,
+    dot,
+    multiply,
+    rows_of,
+    submatrix,
+)
 from .censored_values import Censored, Conditional
 from .cluster_prior import ClusterPrior, draw_regression_prior, log_prior
-from .observations import Data, OutcomeModel, locations, residuals
+from .observations import Data, OutcomeModel, cells, locations, residuals
 from .parameters import Parameters, Regression
 from .patterns import Patterns
+from .scattered_gaps import project_by_gaps
 from .skew_normal import Projection, project
 
 # %% ../../nbs/model/planned_visits.ipynb #e961adee
@@ -31,10 +39,11 @@ def log_rescaled(regression: Regression, prior: ClusterPrior, g: float) -> float
     return log_prior((beta, xi, psi * math.sqrt(g), Sigma * g), prior) + log_jacobian
 
 
+@helper
 def rescale(theta: Parameters, k: int, g: float) -> None:
     """Multiply cluster k's free Σ by g, and its ψ by √g."""
-    theta.psi[k] *= math.sqrt(g)
-    theta.Sigma[k] *= g
+    multiply(theta.psi[k], math.sqrt(g))
+    multiply(theta.Sigma[k], g)
 
 # %% ../../nbs/model/planned_visits.ipynb #e89af5e6
 @kernel
@@ -87,17 +96,29 @@ class Unstructured:
     def factors(self, data: Data, theta: Parameters, z: Ints) -> tuple[Floats, Floats]:
         return theta.psi[z], np.linalg.cholesky(theta.Sigma)[z]
 
-    def project(self, data: Data, theta: Parameters, k: int) -> Projection:
-        R = residuals(data.Y, data, theta, np.full(len(data.Y), k))
-        return project(R, theta.psi[k], theta.Sigma[k], data.patterns)
+    @staticmethod
+    @helper
+    def project(data: Data, theta: Parameters, k: int) -> Projection:
+        (K, J), R = theta.psi.shape, data.X @ theta.beta[k]
+        if data.U.size:
+            R = residuals(data.Y, data, theta, np.full(len(R), k))
+        else:  # the same, sooner
+            R = (data.Y.ravel() - R.ravel()).reshape(R.shape)
+        Sigma = theta.Sigma.reshape(K, -1, J, J)[k]
+        if data.scattered:
+            out = project_by_gaps(R, theta.psi[k], Sigma[0], data.patterns)
+            return Projection(out[0], out[1], out[2], out[3])
+        return project(R, theta.psi[k], Sigma, data.patterns)
 
+    @staticmethod
+    @helper
     def given_exact(
-        self, data: Data, censored: Censored, theta: Parameters, z: Ints
+        exact: Data, censored: Censored, theta: Parameters, z: Ints
     ) -> Conditional:
-        cell, Sigma = data.cells(z, theta.Sigma)
-        clusters = locations(data, theta, z), theta.psi.take(z, axis=0), Sigma, cell
+        cell, Sigma = cells(exact, theta, z)
+        clusters = locations(exact, theta, z), rows_of(theta.psi, z), Sigma, cell
         return _given_visits(
-            data.Y, clusters, data.exact.patterns, censored, censored.bounds(len(z))
+            exact.Y, clusters, exact.patterns, censored, censored.bounds(len(z))
         )
 
     def draw_prior(

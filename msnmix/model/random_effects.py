@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 
 from ..base.array_types import Bools, Floats, Ints
 from ..base.compilation import helper, kernel
+from ..base.exponentials import logs
 from msnmix.base.linear_algebra import (
     add_outer,
     add_to,
@@ -159,7 +160,7 @@ def whiten(A: Floats, Z: Floats, D: Floats, sigma: float) -> Floats:
                 add_product(V[b, c], -1.0, V[a, b], V[a, c])
             for c in range(A.shape[1]):
                 add_product(A[b, c], -1.0, V[a, b], A[a, c])
-    return np.log(product) + 2 * q * math.log(sigma)
+    return logs(product) + 2 * q * math.log(sigma)
 
 # %% ../../nbs/model/random_effects.ipynb #8561a35c
 class Whitened(NamedTuple):
@@ -182,7 +183,8 @@ def project_records(
             row = Z[a, b] if b < q else R[a]
             for i in range(n):
                 A[a, b, i] = row[i]
-    log_Omega, (slant, distance, kappa) = whiten(A, Z, D, sigma), np.zeros((3, n))
+    log_Omega = whiten(A, Z, D, sigma)
+    slant, distance, kappa = np.zeros(n), np.zeros(n), np.zeros(n)
     for a in range(q):
         for i in range(n):
             w[a, i] = A[a, q, i]
@@ -197,10 +199,11 @@ def project_records(
     log_variance = 2 * math.log(sigma)
     for i in range(n):
         log_Omega[i] += (seen[i] - q) * log_variance
-        if kappa[i] > 0:
+    if psi.any():
+        add_to(log_Omega, 1.0, logs(1 + kappa))
+        for i in range(n):
             slant[i] /= math.sqrt(1 + kappa[i])
             distance[i] = max(distance[i] - slant[i] ** 2, 0.0)
-            log_Omega[i] += math.log(1 + kappa[i])
     return Projection(slant, distance, kappa, log_Omega), Whitened(A, w, skew)
 
 # %% ../../nbs/model/random_effects.ipynb #d4522f5f
@@ -214,7 +217,8 @@ def _given_records(
 ) -> Conditional:
     (xi, psi, D, sigma), (C, q) = clusters, censored.Z.shape
     out = Conditional(np.empty(C), np.empty(C), np.empty((C, q)), np.empty(C))
-    G, L, (h, w, skew) = D.copy(), np.empty((q, q)), np.empty((3, q))
+    G, L = D.copy(), np.empty((q, q))
+    h, w, skew = np.empty(q), np.empty(q), np.empty(q)
     for k in range(len(G)):
         factor(G[k])
     for c, i in enumerate(censored.owner):
@@ -269,17 +273,18 @@ class RandomEffects(Structured):
     def width(self, data: Data) -> int:
         return data.Z.shape[1]
 
-    def project(self, data: Data, theta: Parameters, k: int) -> Projection:
+    @staticmethod
+    @helper
+    def project(data: Data, theta: Parameters, k: int) -> Projection:
         cluster = theta.xi[k], theta.psi[k], theta.Sigma[k], theta.residual_sd[k]
         return _project(data.stacked, *cluster)
 
+    @staticmethod
+    @helper
     def given_exact(
-        self, data: Data, censored: Censored, theta: Parameters, z: Ints
+        exact: Data, censored: Censored, theta: Parameters, z: Ints
     ) -> Conditional:
-        exact, clusters = (
-            data.exact,
-            (theta.xi, theta.psi, theta.Sigma, theta.residual_sd),
-        )
+        clusters = theta.xi, theta.psi, theta.Sigma, theta.residual_sd
         return _given_records(
             residuals(exact.Y, exact, theta, z), exact.Z, censored, z, clusters
         )

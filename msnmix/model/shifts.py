@@ -11,8 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..base.array_types import Floats
+from ..base.compilation import kernel
+from ..base.linear_algebra import add_outer, add_to, times
 from .observations import Data
-from .parameters import Parameters
 
 # %% ../../nbs/model/shifts.ipynb #7566966d
 class CommonShift(NamedTuple):
@@ -51,7 +52,11 @@ def find_shift(data: Data) -> CommonShift:
     return data.memo["shift"]
 
 
-def shift_locations(theta: Parameters, shift: CommonShift, Delta: Floats) -> None:
-    """Move each cluster by H times its row of Δ."""
-    theta.beta[:] += shift.beta[:, None] * Delta[:, None, :]
-    theta.xi[:] += Delta @ shift.xi.T
+@kernel
+def shift_locations(
+    beta: Floats, xi: Floats, shift: CommonShift, Delta: Floats
+) -> None:
+    """Move each cluster's coefficients, so that its locations move by H times its row of Δ."""
+    for k in range(len(Delta)):
+        add_outer(beta[k], 1.0, shift.beta, Delta[k])
+        add_to(xi[k], 1.0, times(shift.xi, Delta[k]))

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..base.array_types import Floats, Ints
-from ..base.compilation import kernel
+from ..base.compilation import helper, kernel
 from ..base.linear_algebra import cholesky, submatrix
 from ..base.normal_cdf import LOG_2PI, log_Phi
 from .patterns import Patterns
@@ -36,7 +36,7 @@ def _project(R: Floats, psi: Floats, Sigma: Floats, patterns: Patterns) -> Float
     along, square = np.empty(_BLOCK + 1), np.empty(_BLOCK + 1)
     for g in range(len(patterns.seen)):
         visits, end = patterns.visits[g, : patterns.seen[g]], patterns.bounds[g + 1]
-        L, log_det = cholesky(submatrix(Sigma, visits)), 0.0
+        L, log_det = cholesky(submatrix(Sigma[patterns.stratum[g]], visits)), 0.0
         for a in range(len(visits)):
             log_det += 2 * math.log(L[a, a])
         for start in range(patterns.bounds[g], end, _BLOCK):
@@ -67,9 +67,11 @@ def _project(R: Floats, psi: Floats, Sigma: Floats, patterns: Patterns) -> Float
     return out
 
 
+@helper
 def project(R: Floats, psi: Floats, Sigma: Floats, patterns: Patterns) -> Projection:
-    """Reduce (n, J) residuals to four numbers a subject, using attended visits only."""
-    return Projection(*_project(R, psi, Sigma, patterns))
+    """Reduce (n, J) residuals to four numbers a subject. Σ is one, or each stratum's."""
+    out = _project(R, psi, Sigma.reshape(-1, len(psi), len(psi)), patterns)
+    return Projection(out[0], out[1], out[2], out[3])
 
 # %% ../../nbs/model/skew_normal.ipynb #668e4ce4
 @kernel

@@ -12,25 +12,31 @@ import numpy as np
 from scipy import special
 
 from ..base.array_types import Floats, Ints
-from ..base.compilation import helper, kernel
+from ..base.compilation import helper, kernel, on_demand
+from ..base.exponentials import exps, logs
+from ..base.linear_algebra import rows_of
 from .skew_normal import MEAN_T, Projection, log_skew_normal
 
 # %% ../../nbs/model/skew_t.ipynb #aac402a4
-@helper
-def _beta_fraction(a: float, b: float, y: float) -> float:
-    upper, lower = 1.0, 1.0 - (a + b) * y / (a + 1)
-    upper_0 = lower_0 = 1.0  # the convergent before
+@kernel
+def _beta_fractions(a: Floats, b: Floats, y: Floats, value: Floats) -> None:
+    upper_0, lower_0 = np.empty(len(y)), np.empty(len(y))  # the convergent before
+    for c in range(len(y)):
+        value[c] = upper_0[c] = lower_0[c] = 1 / (1 - (a[c] + b[c]) * y[c] / (a[c] + 1))
     for i in range(1, 1000):
-        even = i * (b - i) * y / ((a + 2 * i - 1) * (a + 2 * i))
-        odd = -(a + i) * (a + b + i) * y / ((a + 2 * i) * (a + 2 * i + 1))
-        upper_0, lower_0 = upper + even * upper_0, lower + even * lower_0
-        upper, lower = upper_0 + odd * upper, lower_0 + odd * lower
-        if abs(upper * lower_0 - upper_0 * lower) < 1e-13 * abs(upper * lower_0):
+        unsettled = 0
+        for c in range(len(y)):
+            middle = a[c] + 2 * i
+            even, under_even = i * (b[c] - i) * y[c], (middle - 1) * middle
+            odd = -(a[c] + i) * (a[c] + b[c] + i) * y[c] * (middle - 1)
+            upper = (middle + 1) * (under_even * value[c] + even * upper_0[c])
+            lower = (middle + 1) * (under_even + even * lower_0[c])
+            scale = 1 / (lower + odd)
+            new = (upper + odd * value[c]) * scale
+            unsettled += abs(new * lower - upper) > 1e-13 * abs(upper)
+            value[c], upper_0[c], lower_0[c] = new, upper * scale, lower * scale
+        if not unsettled:
             break
-        if abs(lower) < 1e-100:
-            upper, lower = upper * 1e100, lower * 1e100
-            upper_0, lower_0 = upper_0 * 1e100, lower_0 * 1e100
-    return upper / lower
 
 
 @helper
@@ -39,20 +45,39 @@ def log_beta_half(m: float) -> float:
     return math.lgamma(m / 2) + math.lgamma(0.5) - math.lgamma((m + 1) / 2)
 
 
-@helper
-def log_T(x: float, m: float, log_beta: float) -> float:
-    """The log of Student's distribution function with m degrees of freedom."""
-    w, log_front = x * x / (m + x * x), -m / 2 * math.log1p(x * x / m) - log_beta
-    if w < 5 / (m + 7):
-        half = math.exp(log_front) * math.sqrt(w) * _beta_fraction(0.5, m / 2, w)
-        return math.log(0.5 + math.copysign(half, x))
-    rest = math.sqrt(w) / m * _beta_fraction(m / 2, 0.5, m / (m + x * x))
-    if x < 0:
-        return log_front + math.log(rest)
-    return math.log1p(-math.exp(log_front) * rest)
+@kernel
+def log_T(x: Floats, m: Floats, log_beta: Floats) -> Floats:
+    """The log of Student's distribution function at each x, with its m degrees of freedom."""
+    n = len(x)
+    a, b, y, rest, value = (
+        np.empty(n),
+        np.empty(n),
+        np.empty(n),
+        np.empty(n),
+        np.empty(n),
+    )
+    near = np.empty(n, np.bool_)
+    for i in range(n):
+        w, rest[i] = x[i] ** 2 / (m[i] + x[i] ** 2), m[i] / (m[i] + x[i] ** 2)
+        near[i] = w * (m[i] + 7) < 5
+        a[i], b[i], y[i] = (0.5, m[i] / 2, w) if near[i] else (m[i] / 2, 0.5, rest[i])
+    for start in range(0, n, 256):
+        block = slice(start, start + 256)
+        _beta_fractions(a[block], b[block], y[block], value[block])
+    log_front = m / 2 * logs(rest) - log_beta
+    for i, front in enumerate(exps(log_front)):
+        part = abs(x[i]) * math.sqrt(rest[i] / m[i]) * value[i] / (2 * a[i])
+        if near[i] or x[i] > 0:
+            whole = (
+                0.5 + math.copysign(front * part, x[i]) if near[i] else 1 - front * part
+            )
+            value[i], log_front[i] = whole, 0.0
+        else:
+            value[i] = part
+    return log_front + logs(value)
 
 # %% ../../nbs/model/skew_t.ipynb #dcb71cb9
-@kernel
+@on_demand(axes=1)
 def log_skew_t(projection: Projection, seen: Ints, nu: float) -> Floats:
     """The log density of each subject's attended visits."""
     slant, distance, _, log_det = projection
@@ -64,18 +89,16 @@ def log_skew_t(projection: Projection, seen: Ints, nu: float) -> Floats:
         gammas = math.lgamma((nu + J) / 2) - math.lgamma(nu / 2)
         constant[J] = math.log(2.0) + gammas - J / 2 * math.log(nu * math.pi)
         log_beta[J] = log_beta_half(nu + J)
-    out = np.empty(len(seen))
+    m, out, skewed = nu + seen, logs(1 + distance / nu), False
     for i, J in enumerate(seen):
-        m = nu + J
-        out[i] = constant[J] - log_det[i] / 2 - m / 2 * math.log(1 + distance[i] / nu)
-        if slant[i] == 0:
-            out[i] -= math.log(2.0)
-        else:
-            x = slant[i] * math.sqrt(m / (nu + distance[i]))
-            out[i] += log_T(x, m, log_beta[J])
-    return out
+        out[i] = constant[J] - log_det[i] / 2 - m[i] / 2 * out[i]
+        skewed |= slant[i] != 0
+    if not skewed:
+        return out - math.log(2.0)
+    return out + log_T(slant * np.sqrt(m / (nu + distance)), m, rows_of(log_beta, seen))
 
 
+@helper
 def log_density(projection: Projection, seen: Ints, nu: float) -> Floats:
     """The same in any family."""
     return (

@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..base.addresses import by_address
 from ..base.array_types import Floats
 from ..base.compilation import helper, kernel
 from msnmix.base.linear_algebra import (
@@ -32,6 +33,7 @@ from msnmix.model.structures import (
 )
 
 # %% ../../nbs/model/spread.ipynb #29e750e5
+@by_address
 class Recipe(NamedTuple):
     """How rows of `spread` become ψ, Σ and σ, and their prior."""
 

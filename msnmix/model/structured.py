@@ -12,24 +12,30 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 
+from ..base.addresses import by_address
 from ..base.array_types import Floats, Ints
+from ..base.compilation import kernel
+from ..base.linear_algebra import add_to, overwrite
 from .cluster_prior import ClusterPrior, draw_centred, xi_share
-from .observations import Data, residuals
+from .observations import Data, cells
 from .parameters import Parameters
 from .planned_visits import Unstructured
 from .shifts import CommonShift, find_shift, shift_locations
-from .skew_normal import MEAN_T, Projection, project
+from .skew_normal import MEAN_T
 from .spread import Recipe, build, draw_spread, make_recipe
 from .structures import find_structure
 
 # %% ../../nbs/model/structured.ipynb #54b396ce
+@kernel
 def set_spread(theta: Parameters, recipe: Recipe, shift: CommonShift) -> None:
     """Build ψ, Σ and σ from `theta.spread`, and shift the locations to keep the means."""
-    before = theta.psi.copy()
-    for k in range(len(before)):
-        Sigma, theta.psi[k], theta.residual_sd[k] = build(theta.spread, k, recipe)
-        theta.Sigma[k] = Sigma.reshape(theta.Sigma[k].shape)
-    shift_locations(theta, shift, MEAN_T * (before - theta.psi))
+    Delta = MEAN_T * theta.psi
+    for k in range(len(Delta)):
+        Sigma, psi, theta.residual_sd[k] = build(theta.spread, k, recipe)
+        overwrite(theta.Sigma[k * len(Sigma) : (k + 1) * len(Sigma)], Sigma)
+        overwrite(theta.psi[k], psi)
+        add_to(Delta[k], -MEAN_T, psi)
+    shift_locations(theta.beta, theta.xi, shift, Delta)
 
 
 @dataclass(frozen=True)
@@ -61,19 +67,8 @@ class Structured(Unstructured):
         return (self._size(data) + data.timed) * (1 if self.equal else K) + multiples
 
     def factors(self, data: Data, theta: Parameters, z: Ints) -> tuple[Floats, Floats]:
-        cell, Sigma = data.cells(z, theta.Sigma)
+        cell, Sigma = cells(data, theta, z)
         return theta.psi[z], np.linalg.cholesky(Sigma)[cell]
-
-    def project(self, data: Data, theta: Parameters, k: int) -> Projection:
-        if not self.strata:
-            return super().project(data, theta, k)
-        R = residuals(data.Y, data, theta, np.full(len(data.Y), k))
-        out = np.empty((4, len(R)))
-        for g, (rows, part) in data.strata.items():
-            out[:, rows] = project(
-                R[rows], theta.psi[k], theta.Sigma[k, g], part.patterns
-            )
-        return Projection(*out)
 
     def draw_prior(
         self, theta: Parameters, k: int, prior: ClusterPrior, rng: np.random.Generator
@@ -94,7 +89,7 @@ class Structured(Unstructured):
         super().draw_joint_prior(data, theta, priors, rng)
         recipe = self.recipe(data, priors[0])
         theta.spread[:] = draw_spread(len(priors), recipe, rng)
-        set_spread(theta, recipe, find_shift(data))
+        set_spread(theta.for_kernels(), recipe, find_shift(data))
 
 
 def constrain(data: Data, covariance: str, equal: bool | str) -> Data:
@@ -108,6 +103,7 @@ def constrain(data: Data, covariance: str, equal: bool | str) -> Data:
     )
 
 # %% ../../nbs/model/structured.ipynb #5858afb1
+@by_address
 class Blueprint(NamedTuple):
     """The prior of a structured model."""
 

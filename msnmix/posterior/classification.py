@@ -22,7 +22,8 @@ from ..base.errors import DataError, position
 from ..base.labels import is_labelled
 from ..base.limits import check_memory
 from ..data.study import Study
-from .criteria import affordable, each_draw
+from ..model.likelihood import each_draw
+from .criteria import affordable
 from .diagnostics import describe
 from .record import FitLike, Record
 from .variables import spaced

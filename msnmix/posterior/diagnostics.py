@@ -7,12 +7,11 @@ __all__ = ['MAX_R_HAT', 'MIN_ESS', 'r_hat', 'ess_bulk', 'ess_tail', 'geweke_z', 
 
 # %% ../../nbs/posterior/diagnostics.ipynb #83bd3706
 import math
-from typing import Any
 
 import numpy as np
 import pandas as pd
 import xarray as xr
-from scipy import special
+from scipy import fft, special
 
 from ..base.array_types import Floats
 
@@ -20,15 +19,34 @@ from ..base.array_types import Floats
 MAX_R_HAT, MIN_ESS = 1.01, 400
 
 
-def _arviz() -> Any:
-    from arviz_stats.base import array_stats  # takes a second, so only when needed
-
-    return array_stats
-
-
 def _halves(x: Floats) -> Floats:
-    """The draws less the middle one of an odd number, which is in neither half."""
-    return np.delete(x, x.shape[2] // 2, axis=2) if x.shape[2] % 2 else x
+    """Each chain as two. The middle one of an odd number of draws is in neither."""
+    half = x.shape[2] // 2
+    return np.concatenate([x[..., :half], x[..., x.shape[2] - half :]], axis=1)
+
+
+def _variances(x: Floats) -> tuple[Floats, Floats]:
+    """W and V."""
+    n, W = x.shape[2], x.var(axis=2, ddof=1).mean(axis=1)
+    return W, W * (n - 1) / n + x.mean(axis=2).var(axis=1, ddof=1)
+
+
+def _ess(x: Floats) -> Floats:
+    """Of chains that have been split."""
+    (_, chains, n), (W, V) = x.shape, _variances(x)
+    size = fft.next_fast_len(2 * n, real=True)
+    waves = fft.rfft(x - x.mean(axis=2, keepdims=True), size)
+    c = fft.irfft(np.mean(waves.real**2 + waves.imag**2, axis=1), size)[:, :n] / n
+    rho = 1 - (W[:, None] - c) / np.where(V > 0, V, 1)[:, None]
+    rho[:, 0], count = 1.0, max((n - 1) // 2, 1)
+    pairs = rho[:, : 2 * count].reshape(len(x), count, 2).sum(axis=2)
+    stop = np.minimum(np.cumprod(pairs > 0, axis=1).sum(axis=1), count - 1)
+    falling = np.minimum.accumulate(pairs, axis=1) * (np.arange(count) < stop[:, None])
+    last, pair = rho[np.arange(len(x)), 2 * stop], pairs[np.arange(len(x)), stop]
+    time = 2 * falling.sum(axis=1) - 1 + last * ((last > 0) | (pair >= 0))
+    return (
+        chains * n / np.where(V == 0, 1, np.maximum(time, 1 / math.log10(chains * n)))
+    )
 
 
 def _normal_scores(x: Floats) -> Floats:
@@ -48,20 +66,19 @@ def r_hat(x: Floats) -> Floats:
         x = x[..., x.shape[2] % 2 :].reshape(len(x), 2, x.shape[2] // 2)
     x = _halves(x)
     folded = np.abs(x - np.median(x, axis=(1, 2), keepdims=True))
-    bulk, tails = (
-        _arviz().rhat(_normal_scores(y), method="split") for y in (x, folded)
-    )
-    return np.fmax(bulk, tails)
+    bulk, tails = (_variances(_normal_scores(y)) for y in (x, folded))
+    return np.sqrt(np.fmax(bulk[1] / bulk[0], tails[1] / tails[0]))
 
 
 def ess_bulk(x: Floats) -> Floats:
     """For each quantity of (quantity, chain, draw) draws."""
-    return _arviz().ess(_normal_scores(_halves(x)), method="mean")
+    return _ess(_normal_scores(_halves(x)))
 
 
 def ess_tail(x: Floats) -> Floats:
     """For each quantity of (quantity, chain, draw) draws."""
-    return _arviz().ess(x, method="tail", prob=(0.05, 0.95))
+    ends = np.quantile(x, [0.05, 0.95], axis=(1, 2), keepdims=True)
+    return np.min([_ess(_halves(1.0 * (x <= end))) for end in ends], axis=0)
 
 # %% ../../nbs/posterior/diagnostics.ipynb #b892112e
 def geweke_z(x: Floats) -> Floats:
@@ -70,7 +87,7 @@ def geweke_z(x: Floats) -> Floats:
     if draws < 40:
         return np.full(len(x), np.nan)
     early, late = x[..., : draws // 10], x[..., draws // 2 :]
-    errors = (_arviz().mcse(part, method="mean") for part in (early, late))
+    errors = (y.std((1, 2), ddof=1) / _ess(_halves(y)) ** 0.5 for y in (early, late))
     return (early.mean(axis=(1, 2)) - late.mean(axis=(1, 2))) / np.hypot(*errors)
 
 # %% ../../nbs/posterior/diagnostics.ipynb #c850221f
@@ -105,9 +122,11 @@ def diagnose(names: pd.Index, x: Floats, geweke: bool = False) -> pd.DataFrame:
             marks, axis=0, return_index=True, return_inverse=True
         )
         x = x[np.flatnonzero(varies)[first]]  # a structure repeats many entries of Σ
-        x = (x - x[:, :1, :1]) / np.ptp(x, (1, 2), keepdims=True)  # ArviZ has units
+        x = (x - x[:, :1, :1]) / np.ptp(x, (1, 2), keepdims=True)
         with np.errstate(divide="ignore", invalid="ignore"):
-            table[:] = np.column_stack([measure(x) for measure in measures])[twin]
+            blocks = np.array_split(x, 1 + x.size // 2**17)  # each fits the cache
+            found = [[f(block) for f in measures] for block in blocks if len(block)]
+        table[:] = np.hstack(found).T[twin]
     return table
 
 

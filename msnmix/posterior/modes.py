@@ -112,7 +112,7 @@ def one_mode(fit: FitLike, number: int, weight: float) -> tuple[xr.Dataset, Reco
     need = shortfall(diagnose(*flatten(posterior))).max()
     said = [f"This is mode {number} of several, with {weight:.0%} of the draws."]
     if slow := bool(need > 1):
-        longer = enough_draws(fit.posterior.sizes["draw"], need)
+        longer = enough_draws(fit.posterior.sizes["draw"] * fit.record.thin, need)
         said.append(
             f"Its {inside.sum()} draws alone are too few to count as converged. To describe "
             f"it more precisely, fit again with draws={longer}."

@@ -15,7 +15,7 @@ from ..base.array_types import Floats
 from ..data.scale_limits import limits_of
 from ..data.study import Study
 from ..data.timed_study import TimedStudy
-from ..model.observations import locations
+from ..model.observations import cells, locations
 from ..model.parameters import Parameters
 from ..model.patterns import equal_rows
 from ..model.reported_means import reported_means
@@ -67,7 +67,7 @@ def observed_at_visits(study: Study, theta: Parameters) -> Floats:
     part = data.exact.take(order[starts])
 
     def parts(one: Parameters, k: int) -> tuple[Floats, ...]:
-        cell, Sigma = part.cells(z := np.full(len(weight), k), one.Sigma)
+        cell, Sigma = cells(part, one, z := np.full(len(weight), k))
         return (
             locations(part, one, z).T,
             one.psi[k, :, None],

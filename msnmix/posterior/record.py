@@ -33,6 +33,8 @@ class Record:
     emptiness: list[float] = field(default_factory=list)  # for each cluster
     converged: bool = False
     interrupted: bool = False
+    stopped_early: bool = False  # by `select`
+    thin: int = 1  # one sweep in so many was kept
     call: str = ""
     compared: list[dict[str, Any]] = field(default_factory=list)  # by `select`
     wishes: list[dict[str, Any]] = field(

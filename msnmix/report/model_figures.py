@@ -164,7 +164,7 @@ def plot_criteria(
         ax.errorbar(x, rows[column], error, label=family, **look(f))
     for rows, label, marker in [
         (table["best"], "chosen", "o"),
-        (table["flaw"] != "", "empty or duplicate\ncluster", "s"),
+        (table["flaw"] != "", "empty or duplicate\ncluster, or stopped", "s"),
     ]:
         if rows.any():
             x, y = table["clusters"][rows], table[column][rows]

@@ -133,7 +133,8 @@ def _checklist(fit: FitLike) -> pd.DataFrame:
         "Starts": f"{starts} random starts; the best {settings['chains']} became chains",
         "Modes": ", ".join(f"{weight:.0%}" for weight in fit.mode_weights)
         + " of the draws",
-        "Sampling": f"{settings['warmup']} warm-up and {sizes['draw']} kept draws a chain",
+        "Sampling": f"{settings['warmup']} warm-up and {sizes['draw']} kept draws a chain"
+        + f", from one sweep in {record.thin}" * (record.thin > 1),
         "Models compared": f"{compared}, above" if compared else "this one only",
         "Class sizes": "; ".join(f"cluster {name}: {size}" for name, size in classes),
         "Entropy": f"{entropy:.3f}".replace("nan", "not defined"),

@@ -18,6 +18,7 @@ import numpy as np
 
 from ..base.disk import atomically, check_room
 from ..base.errors import DataError
+from ..data.timed_study import TimedStudy
 from ..model.cluster_prior import ClusterPrior
 from ..model.parameters import Parameters
 from ..posterior.storage import plain
@@ -35,6 +36,7 @@ class RunState:
     chains: list[Chain] = field(default_factory=list)
     pieces: list[list[Draws]] = field(default_factory=list)  # each chain's draws
     independent: bool = False  # it began when the default prior had no ties
+    thin: int = 1  # the sweeps for each draw
 
     def draws(self, chain: int) -> Draws:
         """All the draws of one chain."""
@@ -47,8 +49,23 @@ class RunState:
 
     def remaining(self, tuning: int) -> int:
         """The sweeps that all chains have left, if the warm-up has so many."""
-        done = sum(chain.tuned + self.kept(c) for c, chain in enumerate(self.chains))
-        return len(self.chains) * (tuning + self.target) - done
+        return sum(
+            tuning - chain.tuned + self.thin * (self.target - self.kept(c))
+            for c, chain in enumerate(self.chains)
+        )
+
+    def extend(self, sweeps: int, most: int) -> bool:
+        """Aim at so many sweeps after the warm-up, and `most` draws. False if none are left."""
+        factor = 1
+        while sweeps // (self.thin * factor) > most:
+            factor *= 2
+        if sweeps // (self.thin * factor) <= self.target // factor:
+            return False
+        every = slice(self.target % factor + factor - 1, None, factor)  # to the last
+        self.pieces = [[self.draws(c).at(every)] for c in range(len(self.chains))]
+        self.thin *= factor
+        self.target = sweeps // self.thin
+        return True
 
     def reached(self) -> int:
         """How many every chain has."""
@@ -75,7 +92,15 @@ def fingerprints(given: SamplerInput, settings: Settings) -> list[str]:
     arrays += [
         a for a in (data.stratum, data.count, data.Z, np.zeros(data.common)) if len(a)
     ]
-    arrays += data.censored or ()
+    if isinstance(
+        given.study, TimedStudy
+    ):  # the last digits of rotations vary by processor
+        arrays = [
+            data.W,
+            np.zeros(data.common),
+            *map(np.nan_to_num, given.study.records),
+        ]
+    arrays += (data.censored or ())[:3]
     for named in (_unnamed(wishes), wishes, wishes):
         digest = hashlib.sha256(
             json.dumps(plain([chosen, named]), sort_keys=True).encode()
@@ -103,6 +128,7 @@ def save_run(run: RunState, path: Path, mark: str) -> None:
             arrays |= {f"{c}/{g}/{name}": x for name, x in group.items()}
     header: dict[str, Any] = {"version": CHECKPOINT_VERSION, "fingerprint": mark}
     header |= {"seed": run.seed, "target": run.target, "independent": run.independent}
+    header["thin"] = run.thin
     header["chains"] = [[c.tuned, c.rng.bit_generator.state] for c in run.chains]
     with atomically(path) as temporary, temporary.open("wb") as file:
         np.savez(file, header=json.dumps(header), **arrays)
@@ -162,6 +188,7 @@ def load_run(path: Path, marks: list[str], seed: int | None) -> RunState | None:
                 )
             run = RunState(header["seed"], header["target"])
             run.independent = header.get("independent", True)
+            run.thin = header.get("thin", 1)
             for c, (tuned, stream) in enumerate(header["chains"]):
                 _restore(run, file, c, tuned, stream)
     except DataError:

@@ -37,7 +37,7 @@ class Snapshot(NamedTuple):
 def take_snapshot(given: SamplerInput, run: RunState) -> Snapshot:
     """Label and diagnose the draws that all chains have reached."""
     chains, length = range(len(run.chains)), run.reached()
-    draws = gather([run.draws(c).first(length) for c in chains], stack=True)
+    draws = gather([run.draws(c).at(slice(length)) for c in chains], stack=True)
     draws = draws._replace(theta=given.coordinates.restore(draws.theta))
     shape, named = draws.sizes.shape, not exchangeable(given.priors)
     draws = draws if named else relabel(draws)

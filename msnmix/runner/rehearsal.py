@@ -14,10 +14,11 @@ import numpy as np
 from ..model.cluster_prior import ClusterPrior
 from ..model.observations import Data, blank_parameters
 from ..sampler.chain import Chain, advance
+from ..sampler.compiled_steps import sweep
 from ..sampler.gibbs.steps import gibbs_steps
 from ..sampler.starts import run_lap, sample_of
 from ..sampler.state import new_state
-from ..sampler.sweep import SweepOptions, list_steps, sweep
+from ..sampler.sweep import SweepOptions, list_steps
 
 # %% ../../nbs/runner/rehearsal.ipynb #06048998
 def _rehearse_moves(data: Data, plan: SweepOptions, priors: list[ClusterPrior]) -> None:

@@ -40,6 +40,7 @@ from msnmix.runner.workers import (
     one_thread,
     shielded,
     surviving,
+    uninterrupted,
     workers,
 )
 from ..sampler.chain import advance, witnesses
@@ -89,16 +90,18 @@ def _converge(
                         shielded(_survey, given, plan, run, count)
                     continue
                 seen = take_snapshot(given, run)
-                if (target := next_length(run.target, seen.table, cap)) == run.target:
-                    return seen
+                sweeps = settings.draws or settings.max_draws
+                sweeps = next_length(run.target * run.thin, seen.table, sweeps)
+                with uninterrupted():
+                    if not run.extend(sweeps, cap):
+                        return seen
                 bar.set_description("Not converged yet")
-                run.target = target
 
 
 def _survey(given: SamplerInput, plan: SweepOptions, run: RunState, count: int) -> None:
     chains = regroup(given.data, given.priors, run.chains, count)
     if "chart L" in chains[0].proposals:  # compiles its moves here, not in every worker
-        advance(given.data, replace(plan, coast=1), chains[0], 1, keep=False)
+        advance(given.data, plan, chains[0], 1, keep=False)
     run.pieces, run.chains = [[] for _ in chains], chains
 
 # %% ../../nbs/runner/run.ipynb #fa6deb60
@@ -151,7 +154,7 @@ def run_chains(
     if seen.mode.any():
         seen.posterior.coords["mode"] = ("chain", "draw"), seen.mode + 1
     used = replace(settings, rng=run.seed)
-    return seen.posterior, _record(given, used, seen, interrupted)
+    return seen.posterior, _record(given, used, seen, interrupted, run.thin)
 
 
 def _about_clusters(given: SamplerInput, seen: Snapshot, converged: bool) -> list[str]:
@@ -180,10 +183,16 @@ def _about_clusters(given: SamplerInput, seen: Snapshot, converged: bool) -> lis
 
 
 def _record(
-    given: SamplerInput, settings: Settings, seen: Snapshot, interrupted: bool
+    given: SamplerInput,
+    settings: Settings,
+    seen: Snapshot,
+    interrupted: bool,
+    thin: int,
 ) -> Record:
     length = seen.posterior.sizes["draw"]
-    slow = doubts.unconverged(seen.table, length, chosen=settings.draws is not None)
+    slow = doubts.unconverged(
+        seen.table, length * thin, chosen=settings.draws is not None
+    )
     said = slow + _about_clusters(given, seen, converged=not slow)
     if interrupted:
         said[:0] = [f"Interrupted. The first {length} draws of each chain were kept."]
@@ -201,5 +210,6 @@ def _record(
         emptiness=doubts.emptiness(seen.draws.sizes).tolist(),
         converged=not slow,
         interrupted=interrupted,
+        thin=thin,
         wishes=plain(listed(given.wishes)),
     )

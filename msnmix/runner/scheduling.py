@@ -39,7 +39,7 @@ def advance_chains(
         left, keep = tuning - run.chains[c].tuned, run.chains[c].tuned >= tuning
         sweeps = min(length, target - run.kept(c) if keep else left)
         if sweeps > 0:
-            task = data, plan, run.chains[c], sweeps, keep
+            task = data, plan, run.chains[c], sweeps, keep, run.thin
             pending[executor.submit(shielded, timed_advance, *task)] = c
 
     try:
@@ -52,10 +52,9 @@ def advance_chains(
                 kept = [draws] if chain.tuned == run.chains[c].tuned else []
                 with uninterrupted():
                     run.chains[c], run.pieces[c] = chain, run.pieces[c] + kept
-                report(sweeps := len(draws.sizes))
-                most = min(
-                    10 * sweeps, 2000
-                )  # a few sweeps of coasting may take no time
+                sweeps = len(draws.sizes)
+                report(sweeps * run.thin)
+                most = 30 * sweeps  # a few sweeps say little about the pace
                 submit(c, max(1, min(int(sweeps * seconds / max(took, 1e-6)), most)))
     except Exception:
         for future in pending:

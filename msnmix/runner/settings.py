@@ -95,7 +95,7 @@ class Resources:
 
 # %% ../../nbs/runner/settings.ipynb #2bd8bcee
 def draw_cap(data: Data, settings: Settings) -> int:
-    """The most draws that a chain may take. Refuses a fit that cannot be held."""
+    """The most draws that a chain may keep. Refuses a fit that cannot be held."""
     (n, J, s), p, K = data.U.shape, data.X.shape[1], settings.clusters
     # A draw's numbers, counting the copies that relabelling and diagnostics make.
     strata = int(data.stratum.max(initial=0)) + 1
@@ -104,4 +104,4 @@ def draw_cap(data: Data, settings: Settings) -> int:
     if strata > 1 or settings.covariance != "us" or settings.equal_covariance:
         needed += 6 * K * (p * J + s) ** 2
     check_memory(needed, "Use fewer draws, chains, clusters or visits.")
-    return settings.draws or min(settings.max_draws, 2**28 // size)
+    return settings.draws or max(settings.first_draws, min(2000, 2**28 // size))

@@ -7,19 +7,24 @@ __all__ = ['Draws', 'witnesses', 'gather', 'Chain', 'advance', 'timed_advance']
 
 # %% ../../nbs/sampler/chain.ipynb #68250126
 import copy
+import math
 import time
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ..base.addresses import by_address
 from ..base.array_types import Floats
+from ..base.linear_algebra import overwrite
 from ..model.cluster_prior import ClusterPrior
 from ..model.observations import Data
 from ..model.parameters import Parameters
-from .state import new_state
-from .sweep import SweepOptions, list_steps, sweep
+from .compiled_steps import prepared_step, sweep
+from .state import State, new_state
+from .sweep import SweepOptions, list_steps
 
 # %% ../../nbs/sampler/chain.ipynb #8cea9a7d
 class Draws(NamedTuple):
@@ -30,10 +35,10 @@ class Draws(NamedTuple):
     sizes: Floats  # (..., K)
     log_likelihood: Floats  # (...,) as it was when z was drawn, given v
 
-    def first(self, count: int) -> "Draws":
-        """The first draws of one chain."""
+    def at(self, index: slice) -> "Draws":
+        """Some draws of one chain."""
         rest: Any = self[1:]
-        return Draws(self.theta.at(slice(count)), *(array[:count] for array in rest))
+        return Draws(self.theta.at(index), *(array[index] for array in rest))
 
 
 def witnesses(n: int) -> slice:
@@ -46,6 +51,48 @@ def gather(pieces: list[Draws], stack: bool = False) -> Draws:
     join: Any = np.stack if stack else np.concatenate
     thetas, *rest = zip(*pieces, strict=True)
     return Draws(Parameters(*map(join, zip(*thetas, strict=True))), *map(join, rest))
+
+# %% ../../nbs/sampler/chain.ipynb #726f3147
+@by_address
+class _Store(NamedTuple):
+    theta: tuple[Floats, ...]  # each array of `Draws.theta`, with a flat row for a draw
+    z: NDArray[np.int8]
+    sizes: Floats
+    log_likelihood: Floats
+    spacing: int  # of the witnesses
+    thin: int
+    sweeps: Any  # so far
+
+
+def _store(
+    data: Data, state: State, rng: np.random.Generator, draws: Draws, thin: int
+) -> _Store:
+    theta = tuple(x.reshape(len(x), math.prod(x.shape[1:])) for x in draws.theta)
+    spacing = witnesses(len(state.z)).step
+    return _Store(
+        theta,
+        draws.z,
+        draws.sizes,
+        draws.log_likelihood,
+        spacing,
+        thin,
+        np.zeros(1, int),
+    )
+
+
+@prepared_step(_store)
+def _keep(data: Data, state: State, rng: np.random.Generator, store: _Store) -> None:
+    row, place = divmod(store.sweeps[0], store.thin)
+    store.sweeps[0] += 1
+    state.tuned += state.tuned > 0
+    if place == store.thin - 1:
+        for a, values in enumerate(state.theta.entries()):
+            overwrite(store.theta[a][row], values)
+        for i in range(store.z.shape[1]):
+            store.z[row, i] = state.z[i * store.spacing]
+        for k in state.z:
+            store.sizes[row, k] += 1
+        store.log_likelihood[row] = state.log_likelihood
 
 # %% ../../nbs/sampler/chain.ipynb #b4f30ef6
 @dataclass(frozen=True)
@@ -62,34 +109,34 @@ class Chain:
 
 
 def advance(
-    data: Data, plan: SweepOptions, chain: Chain, sweeps: int, keep: bool
+    data: Data, plan: SweepOptions, chain: Chain, count: int, keep: bool, thin: int = 1
 ) -> tuple[Chain, Draws]:
-    """The chain some sweeps later, and its draws. Proposals adapt unless these are kept."""
+    """The chain so many draws later, and those. Proposals adapt unless they are kept."""
     chain, data = copy.deepcopy(chain), data.filled(chain.hidden)
     steps = list_steps(data, chain.priors, plan, chain.proposals)
     state, K = new_state(data, chain.theta, chain.priors), len(chain.priors)
     state.proposals, state.v = chain.proposals, chain.v if len(chain.v) else state.v
-    watched = witnesses(len(state.z))
+    state.tuned = 0 if keep else chain.tuned + 1
     draws = Draws(
-        Parameters(*(np.empty((sweeps, *array.shape)) for array in state.theta)),
-        np.empty((sweeps, len(state.z[watched])), dtype=np.int8),
-        np.empty((sweeps, K)),
-        np.empty(sweeps),
+        Parameters(*(np.empty((count, *array.shape)) for array in state.theta)),
+        np.empty((count, len(state.z[witnesses(len(state.z))])), dtype=np.int8),
+        np.zeros((count, K)),
+        np.empty(count),
     )
-    stores = [(a, store) for a, store in enumerate(draws.theta) if store.size]
-    for index in range(sweeps):
-        state.tuned = 0 if keep else chain.tuned + index + 1
-        sweep(data, state, steps, chain.rng)
-        for a, store in stores:
-            store[index] = state.theta[a]
-        draws.z[index] = state.z[watched]
-        draws.log_likelihood[index] = state.log_likelihood
-        draws.sizes[index] = np.bincount(state.z, minlength=K)
-    v, tuned = state.v if data.Q.size else chain.v, chain.tuned + sweeps * (not keep)
+    steps.append(partial(_keep, draws=draws, thin=thin))
+    sweep(data, state, steps, chain.rng, count * thin)
+    v, tuned = (
+        state.v if data.Q.size else chain.v,
+        chain.tuned + count * thin * (not keep),
+    )
+    priors = [
+        p._replace(volume=c)
+        for p, c in zip(state.priors, state.volume.tolist(), strict=True)
+    ]
     censored = (state.filled or data).censored
     hidden = chain.hidden if censored is None else censored.value
     return Chain(
-        state.theta, state.priors, chain.rng, v, state.proposals, tuned, hidden
+        state.theta, priors, chain.rng, v, state.proposals, tuned, hidden
     ), draws
 
 

@@ -10,6 +10,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..base.addresses import pinned
 from ..base.array_types import Floats
 from ..model.censored_values import at_visits, sides
 from ..model.cluster_prior import ClusterPrior, exchangeable
@@ -19,17 +20,18 @@ from ..model.observations import Data
 from ..model.parameters import Parameters
 from ..model.planned_visits import as_data
 from ..model.random_effects import RandomEffects, Records, rotate, used_rows
+from ..model.shifts import find_shift
 from ..model.structured import Structured, constrain
 from ..model.structures import STRUCTURES
 from ..model.tail_prior import tail_rate
 from .chain import Chain, advance
+from .compiled_steps import sweep
 from .state import State, Step, new_state
 from msnmix.sampler.sweep import (
     SweepOptions,
     list_steps,
     new_trail,
     survey_trails,
-    sweep,
 )
 
 # %% ../../nbs/sampler/joint_test.ipynb #9b001acc
@@ -188,9 +190,15 @@ def observe(design: Data, state: State, rng: np.random.Generator) -> Data:
     drawn = draw_data(design, state.theta, rng)
     state.z, state.v, state.d, state.Y = drawn.z, drawn.v, drawn.d, drawn.Y
     state.t = drawn.t * state.priors[0].skewed
-    data, state.filled = (
-        replace(design, Y=np.where(drawn.missed, np.nan, drawn.Y)),
-        None,
+    Y, state.filled = np.where(drawn.missed, np.nan, drawn.Y), None
+    (
+        find_shift(design),
+        pinned(design),
+    )  # so that all data sets share what those work out
+    data = (
+        replace(design, Y=Y)
+        if design.Q.size or design.censored
+        else design.with_outcomes(Y)
     )
     if design.censored is not None:
         data = _censor(data)

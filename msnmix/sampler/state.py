@@ -8,22 +8,42 @@ __all__ = ['Step', 'State', 'new_state']
 # %% ../../nbs/sampler/state.ipynb #45f3c4c0
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
+from ..base.addresses import by_address, in_kernels, unpin
 from ..base.array_types import Floats, Ints
+from ..base.compilation import kernel
 from ..model.cluster_prior import ClusterPrior
 from ..model.observations import Data
 from ..model.parameters import Parameters
 from ..model.skew_normal import Projection
 
 # %% ../../nbs/sampler/state.ipynb #f0a13c13
-@dataclass
+_EMPTY: list[Any] = [
+    np.empty((0,) * axes) for axes in (2, 2, 2, 1, 1, 1, 2, 1, 2, 1, 2)
+]
+_NONE = ClusterPrior(0.0, *_EMPTY)  # for the steps that look at no prior
+
+
+@kernel
+def _members(z: Ints, k: int) -> Ints:
+    found, count = np.empty(len(z) + 1, np.int64), 0
+    for i in range(len(z)):
+        found[count] = i
+        count += z[i] == k
+    return found[:count]
+
+
+@by_address
+@dataclass(eq=False)
 class State:
     """Where a chain is."""
 
     theta: Parameters
-    priors: list[ClusterPrior]  # one for each cluster
+    priors: list[ClusterPrior]  # one for each cluster, with its current hyperparameters
+    volume: Floats  # (K,) but for c, which is kept here
     z: Ints  # (n,) clusters, from 0
     t: Floats  # (n,) skewness variables
     d: Floats  # (n,) weights
@@ -31,16 +51,44 @@ class State:
     Y: Floats  # (n, J) outcomes; subject i's first `last[i]` count, and are filled in
     last: Ints  # (n,)
     own: Projection  # each subject's attended visits, under its own cluster
-    log_likelihood: float = -np.inf  # of `theta` as it was when `z` was drawn
-    tuned: int = 0  # warm-up sweeps so far while proposals adapt, and 0 afterwards
+    log_likelihood: Any  # of `theta` as it was when `z` was drawn
+    tuned: Any  # warm-up sweeps so far while proposals adapt, and 0 afterwards
     proposals: dict[str, Floats] = field(default_factory=dict)
-    filled: Data | None = (
-        None  # the data with the latest latent values, if any are censored
-    )
+    filled: Data | None = None  # the data with the latest latent values, if censored
 
+    @in_kernels
     def members(self, k: int) -> Ints:
         """The subjects who are in cluster k."""
-        return (self.z == k).nonzero()[0]
+        return _members(self.z, k)
+
+    @in_kernels
+    def smallest(self) -> int:
+        """How many are in the smallest cluster."""
+        count = len(self.z)
+        for k in range(len(self.theta.nu)):
+            count = min(count, len(_members(self.z, k)))
+        return count
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        """Arrays are written into, so that they stay where the kernels look for them."""
+        if isinstance(old := vars(self).get(name), np.ndarray):
+            old[...] = value
+        elif isinstance(old, tuple):
+            for array, new in zip(old, value, strict=True):
+                array[...] = new
+        else:
+            vars(self)[name] = value
+            if name == "priors":
+                unpin(self)
+
+    def for_kernels(self) -> dict[str, Any]:
+        shown = {
+            k: x for k, x in vars(self).items() if k not in ("proposals", "filled")
+        }
+        return shown | {
+            "theta": self.theta.for_kernels(),
+            "priors": self.priors or [_NONE],
+        }
 
 
 Step = Callable[[Data, State, np.random.Generator], None]
@@ -48,15 +96,21 @@ Step = Callable[[Data, State, np.random.Generator], None]
 
 def new_state(data: Data, theta: Parameters, priors: list[ClusterPrior]) -> State:
     """A state at a copy of `theta`, with neutral latent variables."""
-    n, J = data.Y.shape
+    (n, J), drawn = data.Y.shape, ("beta_mean", "Sigma_scale", "psi_variance")
     return State(
-        theta=Parameters(*(array.copy() for array in theta)),
-        priors=list(priors),
+        theta=Parameters(*(array.astype(float, "C") for array in theta)),
+        priors=[
+            p._replace(**{x: getattr(p, x).astype(float, "C") for x in drawn})
+            for p in priors
+        ],
+        volume=np.array([prior.volume for prior in priors], dtype=float),
         z=np.zeros(n, dtype=np.int64),
         t=np.zeros(n),
         d=np.ones(n),
         v=np.zeros(n),
-        Y=np.where(data.missed, 0.0, data.Y),
+        Y=np.ascontiguousarray(np.where(data.missed, 0.0, data.Y)),
         last=np.full(n, J),
         own=Projection(*np.zeros((4, n))),
+        log_likelihood=np.array(-np.inf),
+        tuned=np.array(0),
     )

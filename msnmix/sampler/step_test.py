@@ -17,10 +17,10 @@ from .joint_test import features, fresh_state, observe
 from .state import State, Step
 
 # %% ../../nbs/sampler/step_test.ipynb #73574200
-def _hyperparameters(priors: list[ClusterPrior]) -> Floats:
+def _hyperparameters(state: State) -> Floats:
     rows = []
-    for p in priors:
-        logs = np.log([p.volume, *p.Sigma_scale.diagonal(), *p.psi_variance + 1e-9])
+    for p, c in zip(state.priors, state.volume, strict=True):
+        logs = np.log([c, *p.Sigma_scale.diagonal(), *p.psi_variance + 1e-9])
         off = p.beta_mean.ravel()
         rows.append(
             [*logs, *logs**2, np.linalg.slogdet(p.Sigma_scale)[1], *off, *off**2]
@@ -53,7 +53,7 @@ def _latent_features(data: Data, state: State, terms: Floats) -> list[Floats]:
 
 
 def _measure(data: Data, state: State, terms: Floats) -> list[Floats]:
-    own = np.hstack([features(data, state.theta), _hyperparameters(state.priors)])
+    own = np.hstack([features(data, state.theta), _hyperparameters(state)])
     return [own, *_latent_features(data, state, terms)]
 
 # %% ../../nbs/sampler/step_test.ipynb #2c4c0c68

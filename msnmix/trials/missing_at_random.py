@@ -18,7 +18,7 @@ from ..model.parameters import Parameters
 from ..posterior.curves import draw_at, unknown_terms
 from ..posterior.latent_values import with_latent_values
 from ..posterior.variables import spacing
-from ..sampler.gibbs.allocation import allocate
+from ..sampler.gibbs.allocation import allocate_without_v
 from ..sampler.gibbs.imputation import impute
 from ..sampler.gibbs.truncated import draw_t
 from ..sampler.gibbs.weights import draw_t_and_d
@@ -39,7 +39,7 @@ def draw(theta: Parameters, m: int) -> Parameters:
 def draw_latents(data: Data, theta: Parameters, rng: np.random.Generator) -> State:
     """A state with z, t and d drawn given what was observed."""
     state = new_state(data, theta, priors=[])
-    allocate(data, state, rng, intercepts=False)
+    allocate_without_v(data, state, rng)
     if np.isfinite(theta.nu).all():
         draw_t_and_d(data, state, rng)
     else:

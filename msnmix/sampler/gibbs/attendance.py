@@ -14,7 +14,7 @@ from ...base.linear_algebra import dot, draw_normal, gram, sum_logs
 from ...model.cluster_prior import ClusterPrior
 from ...model.observations import Data
 from .membership import draw_polya_gamma
-from ..random_walk import proposal, walk_scale
+from ..random_walk import walk_scale, walks
 from ..state import State
 
 # %% ../../../nbs/sampler/gibbs/attendance.ipynb #9985aefa
@@ -68,9 +68,9 @@ def update_attendance(data: Data, state: State, rng: np.random.Generator) -> Non
         visits = q.reshape(-1, m), w.ravel(), e.ravel()
         gamma[k] = _draw_gamma(visits, (A, a, g), sigma[k], prior, noise)
         pull, noise = a - g @ gamma[k], rng.standard_normal((5, 1))
-        fixed, S = (A, pull, prior.sigma_scale), proposal(state, "sigma", k, [0.3])
+        fixed, S = (A, pull, prior.sigma_scale), walks(state, "sigma", [0.3]).S[k]
         sigma[k] = _walk_sigma(
-            sigma[k], fixed, (S, state.tuned), noise, rng.random((5,))
+            sigma[k], fixed, (S, int(state.tuned)), noise, rng.random((5,))
         )
         root = np.sqrt(1 + sigma[k] ** 2 * A)
         state.v[i] = (sigma[k] * pull / root + rng.standard_normal(len(i))) / root

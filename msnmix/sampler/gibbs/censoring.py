@@ -7,14 +7,24 @@ __all__ = ['wander', 'draw_censored']
 
 # %% ../../../nbs/sampler/gibbs/censoring.ipynb #15adcb98
 import math
+from typing import NamedTuple
 
 import numpy as np
 
+from ...base.addresses import by_address
 from ...base.array_types import Floats, Ints
 from ...base.compilation import helper, inlined, kernel
+from ...base.linear_algebra import overwrite
 from ...base.normal_cdf import Phi_inverse, log_Phi
-from ...model.censored_values import Censored, Conditional, excess_moments
+from msnmix.model.censored_values import (
+    Censored,
+    Conditional,
+    excess_moments,
+    with_values,
+)
 from ...model.observations import Data
+from ...model.patterns import Part
+from ..compiled_steps import prepared_step
 from ..state import State
 
 # %% ../../../nbs/sampler/gibbs/censoring.ipynb #e9a85e3c
@@ -92,13 +102,32 @@ def _draw_values(
     return censored.limit + censored.side * x
 
 
-def draw_censored(data: Data, state: State, rng: np.random.Generator) -> None:
+@by_address
+class _Hidden(NamedTuple):
+    censored: Censored
+    exact: Data
+    copies: list[Part]  # of the outcomes, which must follow them
+
+
+def _hidden(data: Data, *_: object) -> _Hidden:
+    assert data.censored is not None
+    return _Hidden(data.censored, data.exact, data.parts)
+
+
+@prepared_step(_hidden)
+def draw_censored(
+    data: Data, state: State, rng: np.random.Generator, hidden: _Hidden
+) -> None:
     """Draw the latent values given z, t, d and the exact outcomes."""
-    censored = data.censored
-    assert censored is not None
-    given = data.outcome_model.given_exact(data, censored, state.theta, state.z)
-    values = _draw_values(
-        given, censored, censored.bounds(len(state.z)), state.t, state.d, rng
+    censored, exact, Y, missed = hidden.censored, hidden.exact, data.Y, data.missed
+    given = data.outcome_model.given_exact(exact, censored, state.theta, state.z)
+    bounds = censored.bounds(len(Y))
+    overwrite(
+        censored.value, _draw_values(given, censored, bounds, state.t, state.d, rng)
     )
-    state.filled = data.filled(values)
-    np.copyto(state.Y, state.filled.Y, where=~data.missed)
+    overwrite(Y, with_values(exact.Y, censored))
+    for part in hidden.copies:
+        for place, i in enumerate(part.rows):
+            for j in range(Y.shape[1]):
+                if not missed[i, j]:
+                    state.Y[i, j] = part.subjects.Y[j, place] = Y[i, j]

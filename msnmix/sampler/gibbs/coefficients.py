@@ -13,7 +13,7 @@ import numpy as np
 from ...base.array_types import Floats, Ints
 from ...base.compilation import kernel
 from ...base.linear_algebra import add_block
-from ...model.observations import Data, residuals
+from ...model.observations import Data, cells, residuals
 from ...model.parameters import Parameters
 from ...model.random_effects import whiten
 from ...model.shifts import CommonShift, shift_locations
@@ -24,7 +24,7 @@ from ..state import State
 
 # %% ../../../nbs/sampler/gibbs/coefficients.ipynb #6c2d0ee4
 def _gram_at_visits(data: Data, state: State, R: Floats, k: int) -> Floats:
-    (cell, Sigma), members = data.cells(state.z, state.theta.Sigma), state.members(k)
+    (cell, Sigma), members = cells(data, state.theta, state.z), state.members(k)
     (_, J, s), cut = data.U.shape, state.theta.beta[k].size
     G = np.zeros((cut + s + 1, cut + s + 1))
     for c in np.unique(cell[members]):
@@ -76,9 +76,9 @@ def _gram_at_times(data: Data, state: State, R: Floats, k: int) -> Floats:
 
 def mean_coefficients(theta: Parameters, shift: CommonShift) -> Floats:
     """(K, p J + s) x°."""
-    moved = theta._replace(beta=theta.beta.copy(), xi=theta.xi.copy())
-    shift_locations(moved, shift, MEAN_T * theta.psi)
-    return np.hstack([moved.beta.reshape(len(moved.xi), -1), moved.xi])
+    beta, xi = theta.beta.copy(), theta.xi.copy()
+    shift_locations(beta, xi, shift, MEAN_T * theta.psi)
+    return np.hstack([beta.reshape(len(xi), -1), xi])
 
 
 def update_coefficients(

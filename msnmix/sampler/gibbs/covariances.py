@@ -7,23 +7,28 @@ __all__ = ['Sums', 'update_spread', 'start_structured']
 
 # %% ../../../nbs/sampler/gibbs/covariances.ipynb #84e114f1
 import math
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
+from ...base.addresses import by_address
 from ...base.array_types import Floats, Ints
 from ...base.compilation import kernel
 from msnmix.base.linear_algebra import (
+    add_block,
     dot,
     grams,
     inverse_root,
     log_det,
     trace_form,
 )
-from ...model.observations import Data, residuals
+from ...base.noise import normals
+from ...model.observations import Data, cells, residuals
 from ...model.skew_normal import MEAN_T
 from ...model.spread import Recipe, build, log_column, sharers
 from ...model.structured import Blueprint, find_blueprint, set_spread
+from ..compiled_steps import prepared_step, sweep
 from .coefficients import update_coefficients
 from .effects import draw_effects
 from ..state import State
@@ -54,17 +59,22 @@ def _error_sums(
     return Q, N
 
 
+@kernel
 def _sums(data: Data, state: State, H: Floats, rng: np.random.Generator) -> Sums:
     theta, z, (K, J) = state.theta, state.z, state.theta.psi.shape
     u = residuals(state.Y, data, theta, z)
+    Q: Floats = np.zeros(K)
+    N: Floats = np.zeros(K)
     if data.timed:
-        errors, u = u, draw_effects(data, state, rng.standard_normal((2, len(z), J)))
+        normal = normals(rng, 2 * len(z) * J).reshape(2, len(z), J)
+        errors, u = u, draw_effects(data, state, normal)
         Q, N = _error_sums(errors, (data.Z, u), data.seen, state.d, z, K)
-    else:
-        Q = N = np.zeros(K)
-    cell, Sigma = data.cells(z, theta.Sigma)
-    S = grams(np.column_stack([np.ones(len(z)), state.t, u]), state.d, cell, len(Sigma))
-    return Sums(S, np.bincount(cell, None, len(S)).astype(float), Q, N, theta.psi, H)
+    cell, Sigma = cells(data, theta, z)
+    rows, n = np.zeros((len(z), J + 2)), np.zeros(len(Sigma))
+    for i, c in enumerate(cell):
+        rows[i, 0], rows[i, 1], n[c] = 1.0, state.t[i], n[c] + 1
+    add_block(rows, 0, 2, u)
+    return Sums(grams(rows, state.d, cell, len(n)), n, Q, N, theta.psi.copy(), H.copy())
 
 
 @kernel
@@ -111,19 +121,48 @@ def _slice(
             step = low + (high - low) * rng.random()
 
 # %% ../../../nbs/sampler/gibbs/covariances.ipynb #d2bf17cd
-def update_spread(
+@by_address
+class _Columns(NamedTuple):
+    blueprint: Blueprint
+    entries: Ints  # each a cluster and a column
+
+
+def _columns(
     data: Data,
     state: State,
     rng: np.random.Generator,
     blueprint: Blueprint,
     first: int = 0,
-) -> None:
-    """Draw ψ, Σ and σ of every cluster, through the columns of the spread from `first` on."""
-    (recipe, shift, _, _), (K, J) = blueprint, state.theta.psi.shape
+) -> _Columns:
+    """The numbers to draw, from column `first` on."""
+    recipe, K = blueprint.recipe, len(state.theta.nu)
     free = (recipe.sd > 0) & ((recipe.tie < 1) | (np.arange(K) == 0)[:, None])
     free[:, :first] = False
-    entries = rng.permutation(np.argwhere(free))[: max(24, 100_000 // (J**3 + 1))]
-    _slice(state.theta.spread, entries, recipe, _sums(data, state, shift.H, rng), rng)
+    return _Columns(blueprint, np.argwhere(free))
+
+
+@prepared_step(_columns)
+def update_spread(
+    data: Data, state: State, rng: np.random.Generator, columns: _Columns
+) -> None:
+    """Draw ψ, Σ and σ of every cluster."""
+    recipe, shift, entries = (
+        columns.blueprint.recipe,
+        columns.blueprint.shift,
+        columns.entries.copy(),
+    )
+    count = min(len(entries), max(24, 100_000 // (recipe.structure.J**3 + 1)))
+    for e in range(count):  # a shuffle
+        other = e + int(rng.random() * (len(entries) - e))
+        for a in range(2):
+            entries[e, a], entries[other, a] = entries[other, a], entries[e, a]
+    _slice(
+        state.theta.spread,
+        entries[:count],
+        recipe,
+        _sums(data, state, shift.H, rng),
+        rng,
+    )
     set_spread(state.theta, recipe, shift)
 
 
@@ -131,7 +170,8 @@ def start_structured(data: Data, state: State, rng: np.random.Generator) -> None
     """A few rounds of both steps from the centre of the prior, without skewness."""
     blueprint = find_blueprint(data, state.priors)
     state.theta.spread[:] = blueprint.recipe.mean
-    set_spread(state.theta, blueprint.recipe, blueprint.shift)
-    for _ in range(4):
-        update_coefficients(data, state, rng, blueprint)
-        update_spread(data, state, rng, blueprint, first=state.theta.psi.shape[1])
+    set_spread(state.theta.for_kernels(), blueprint.recipe, blueprint.shift)
+    spread = partial(update_spread, blueprint=blueprint, first=state.theta.psi.shape[1])
+    sweep(
+        data, state, [partial(update_coefficients, blueprint=blueprint), spread], rng, 4
+    )

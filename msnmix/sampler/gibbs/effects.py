@@ -6,18 +6,20 @@
 __all__ = ['draw_effects']
 
 # %% ../../../nbs/sampler/gibbs/effects.ipynb #d027caa8
+import math
+
 import numpy as np
 
 from ...base.array_types import Floats
-from ...base.compilation import kernel
-from ...base.linear_algebra import add_block, add_outer, factor
+from ...base.compilation import helper, on_demand
+from ...base.linear_algebra import add_block, add_outer, add_to, factor
 from ...model.observations import Data
 from ...model.patterns import Stacks
 from ...model.random_effects import each_times, project_records, stacked_residuals
 from ..state import State
 
 # %% ../../../nbs/sampler/gibbs/effects.ipynb #0567e40b
-@kernel
+@helper
 def _effects_in(
     cluster: tuple[Floats, Floats, Floats, float],
     stacks: Stacks,
@@ -29,18 +31,29 @@ def _effects_in(
     factor(root)
     b, wrong = root @ noise[0], stacked_residuals(stacks, xi)
     add_outer(b, 1.0, psi, t)
-    add_block(wrong, 0, 0, -each_times(stacks.Z, b, False) - sigma * noise[1])
+    add_to(wrong.ravel(), -1.0, each_times(stacks.Z, b, False).ravel())
+    add_to(wrong.ravel(), -sigma, noise[1].ravel())
     W, w, _ = project_records(wrong, stacks.Z, stacks.seen, psi, D, sigma)[1]
-    return b + D @ each_times(W, w, True)
+    add_block(b, 0, 0, D @ each_times(W, w, True))
+    return b
 
 
+@on_demand(axes=2)
 def draw_effects(data: Data, state: State, normal: Floats) -> Floats:
     """(n, q) b, from (2, n, q) standard normals."""
-    theta, noise = state.theta, normal.mT.copy() / np.sqrt(state.d)
-    b = np.empty(noise.shape[1:])
-    clusters = zip(theta.xi, theta.psi, theta.Sigma, theta.residual_sd, strict=True)
-    for k, cluster in enumerate(clusters):
-        np.copyto(
-            b, _effects_in(cluster, data.stacked, state.t, noise), where=state.z == k
-        )
-    return b.T
+    theta, (_, n, q) = state.theta, normal.shape
+    b, noise = np.empty((n, q)), np.empty((2, q, n))
+    for i in range(n):
+        scale = 1 / math.sqrt(state.d[i])
+        for a in range(q):
+            noise[0, a, i], noise[1, a, i] = (
+                scale * normal[0, i, a],
+                scale * normal[1, i, a],
+            )
+    for k in range(len(theta.nu)):
+        cluster = theta.xi[k], theta.psi[k], theta.Sigma[k], theta.residual_sd[k]
+        own = _effects_in(cluster, data.stacked, state.t, noise)
+        for i in state.members(k):
+            for a in range(q):
+                b[i, a] = own[a, i]
+    return b

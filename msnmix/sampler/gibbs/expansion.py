@@ -7,16 +7,17 @@ __all__ = ['Shape', 'draw_factor', 'expand_weights', 'expand_skewness']
 
 # %% ../../../nbs/sampler/gibbs/expansion.ipynb #1cfcbe51
 import math
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from ...base.array_types import Floats
-from ...base.compilation import kernel
-from ...base.linear_algebra import dot, inverse_root, times
+from ...base.addresses import in_kernels
+from ...base.array_types import Ints
+from ...base.compilation import helper, kernel
+from ...base.linear_algebra import inverse_root, multiply, times
 from ...model.cluster_prior import prior_squares
 from ...model.observations import Data
+from ..compiled_steps import step
 from ..state import State
 
 # %% ../../../nbs/sampler/gibbs/expansion.ipynb #c6e818ff
@@ -28,11 +29,13 @@ class Shape(NamedTuple):
     C: float
     E: float
 
+    @in_kernels
     def log_density(self, x: float) -> float:
         (power, A, C, E), g = self, math.exp(x)
         return power * x - A * g / 2 - C / (2 * g) + E / math.sqrt(g)
 
 
+@kernel
 def draw_factor(shape: Shape, rng: np.random.Generator) -> float:
     """A slice-sampling step from g = 1."""
     level = shape.log_density(0.0) - rng.standard_exponential()
@@ -52,44 +55,51 @@ def draw_factor(shape: Shape, rng: np.random.Generator) -> float:
     return math.exp(x)
 
 # %% ../../../nbs/sampler/gibbs/expansion.ipynb #fbc762d2
-def _weights_shapes(state: State) -> Iterator[Shape]:
-    theta, (K, p, J), z = state.theta, state.theta.beta.shape, state.z
-    n, nu = np.bincount(z, None, K).tolist(), theta.nu.tolist()
-    A = np.bincount(z, state.d * (theta.nu[z] + state.t**2), K).tolist()
-    for k, prior in enumerate(state.priors):
-        iota, M = prior.skewed, inverse_root(theta.Sigma[k])
-        power = (n[k] * (nu[k] + iota) - J * (prior.Sigma_df + p + iota)) / 2
-        yield Shape(
-            power, A[k], prior_squares(theta.beta[k], theta.psi[k], M, prior), 0
-        )
+@helper
+def _weights_shape(state: State, k: int, members: Ints) -> Shape:
+    theta, prior, (_, p, J) = state.theta, state.priors[k], state.theta.beta.shape
+    iota, nu, A = prior.skewed, theta.nu[k], 0.0
+    for i in members:
+        A += state.d[i] * (nu + state.t[i] ** 2)
+    power = (len(members) * (nu + iota) - J * (prior.Sigma_df + p + iota)) / 2
+    C = prior_squares(theta.beta[k], theta.psi[k], inverse_root(theta.Sigma[k]), prior)
+    return Shape(power, A, C, 0.0)
 
 
+@step
 def expand_weights(data: Data, state: State, rng: np.random.Generator) -> None:
     """PX1: rescale d and Σ together."""
-    g = np.array([draw_factor(shape, rng) for shape in _weights_shapes(state)])
-    state.d *= g[state.z]
-    state.theta.Sigma[:] *= g[:, None, None]
+    for k in range(len(state.priors)):
+        members = state.members(k)
+        g = draw_factor(_weights_shape(state, k, members), rng)
+        multiply(state.theta.Sigma[k], g)
+        for i in members:
+            state.d[i] *= g
 
 # %% ../../../nbs/sampler/gibbs/expansion.ipynb #4b256ffa
-@kernel
-def _psi_terms(
-    psi: Floats, Sigma: Floats, psi0: Floats, h: Floats
-) -> tuple[float, float]:
-    M = inverse_root(Sigma)
-    u, u0 = times(M, psi), times(M, psi0)
-    return dot(u, u / h), dot(u0, u / h)
+@helper
+def _skewness_shape(state: State, k: int, members: Ints) -> Shape:
+    prior, M = state.priors[k], inverse_root(state.theta.Sigma[k])
+    u, u0, A, C, E = (
+        times(M, state.theta.psi[k]),
+        times(M, prior.psi_mean),
+        0.0,
+        0.0,
+        0.0,
+    )
+    for i in members:
+        A += state.d[i] * state.t[i] ** 2
+    for j, h in enumerate(prior.psi_variance):
+        C, E = C + u[j] * u[j] / h, E + u[j] * u0[j] / h
+    return Shape((len(members) - len(u)) / 2, A, C, E)
 
 
-def _skewness_shapes(state: State) -> Iterator[Shape]:
-    theta, (K, J), z = state.theta, state.theta.psi.shape, state.z
-    n, A = (np.bincount(z, w, K).tolist() for w in (None, state.d * state.t**2))
-    for k, p in enumerate(state.priors):
-        C, E = _psi_terms(theta.psi[k], theta.Sigma[k], p.psi_mean, p.psi_variance)
-        yield Shape((n[k] - J) / 2, A[k], C, E)
-
-
+@step
 def expand_skewness(data: Data, state: State, rng: np.random.Generator) -> None:
     """PX2: rescale t and ψ together."""
-    root = np.sqrt([draw_factor(shape, rng) for shape in _skewness_shapes(state)])
-    state.t *= root[state.z]
-    state.theta.psi[:] /= root[:, None]
+    for k in range(len(state.priors)):
+        members = state.members(k)
+        root = math.sqrt(draw_factor(_skewness_shape(state, k, members), rng))
+        multiply(state.theta.psi[k], 1 / root)
+        for i in members:
+            state.t[i] *= root

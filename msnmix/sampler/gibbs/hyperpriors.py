@@ -8,28 +8,34 @@ __all__ = ['update_Sigma_scale', 'update_psi_variance']
 # %% ../../../nbs/sampler/gibbs/hyperpriors.ipynb #89da6fd3
 import numpy as np
 
-from ...base.linear_algebra import inverse_root
+from ...base.linear_algebra import dot, inverse_root, times
+from ...base.noise import chi_square
 from ...model.observations import Data
+from ..compiled_steps import step
 from ..state import State
 
 # %% ../../../nbs/sampler/gibbs/hyperpriors.ipynb #75a314c4
+@step
 def update_Sigma_scale(data: Data, state: State, rng: np.random.Generator) -> None:
     """Draw V₀ given Σ, in each cluster that has Huang and Wand's prior."""
     for k, prior in enumerate(state.priors):
         if len(prior.sd_scale):
             M = inverse_root(state.theta.Sigma[k])
             f = prior.Sigma_df - len(M) + 1
-            rate = 1 / (2 * f * prior.sd_scale**2) + np.sum(M * M, axis=0) / 2
-            v = rng.standard_gamma((prior.Sigma_df + 1) / 2, len(M)) / rate
-            state.priors[k] = prior._replace(Sigma_scale=np.diag(v))
+            prior.Sigma_scale.fill(0.0)
+            for j, A in enumerate(prior.sd_scale):
+                rate = 1 / (2 * f * A**2) + dot(M[:, j], M[:, j]) / 2
+                prior.Sigma_scale[j, j] = chi_square(rng, prior.Sigma_df + 1) / (
+                    2 * rate
+                )
 
 # %% ../../../nbs/sampler/gibbs/hyperpriors.ipynb #3c75e91f
+@step
 def update_psi_variance(data: Data, state: State, rng: np.random.Generator) -> None:
     """Draw each h given ψ and Σ, in each cluster that has the heavy-tailed prior."""
     for k, prior in enumerate(state.priors):
         if prior.psi_df < np.inf:
             M = inverse_root(state.theta.Sigma[k])
-            u = M @ (state.theta.psi[k] - prior.psi_mean)
-            gamma = rng.standard_gamma((prior.psi_df + 1) / 2, len(u))
-            variance = (prior.psi_df * prior.psi_scale + u**2) / (2 * gamma)
-            state.priors[k] = prior._replace(psi_variance=variance)
+            for j, u in enumerate(times(M, state.theta.psi[k] - prior.psi_mean)):
+                squares = prior.psi_df * prior.psi_scale + u**2
+                prior.psi_variance[j] = squares / chi_square(rng, prior.psi_df + 1)

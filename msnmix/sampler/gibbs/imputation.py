@@ -12,9 +12,11 @@ import numpy as np
 
 from ...base.array_types import Floats, Ints
 from ...base.compilation import kernel
-from ...base.linear_algebra import cholesky, dot, submatrix
-from ...model.observations import Data, locations
+from ...base.linear_algebra import add_to, cholesky, dot, submatrix
+from ...model.observations import Data, cells, locations
 from ...model.patterns import Patterns
+from ...model.scattered_gaps import fill_by_gaps
+from ..compiled_steps import step
 from ..state import State
 
 # %% ../../../nbs/sampler/gibbs/imputation.ipynb #e4e27249
@@ -52,16 +54,26 @@ def fill(
                         Y[i, j] = expected + L[a, a] * noise[a]
 
 
+@kernel
 def fill_from(data: Data, state: State, normal: Floats) -> None:
     """Fill the missed visits, using the standard normal at each one's place in `normal`."""
     theta, z = state.theta, state.z
-    mean = locations(data, theta, z) + state.t[:, None] * theta.psi.take(z, axis=0)
-    cell, Sigma = data.cells(z, theta.Sigma)
-    fill(state.Y, mean, Sigma, cell, state.d, state.last, data.patterns, normal)
+    mean, (cell, Sigma) = locations(data, theta, z), cells(data, theta, z)
+    for i, k in enumerate(z):
+        add_to(mean[i], state.t[i], theta.psi[k])
+    given = state.Y, mean, Sigma, cell, state.d, state.last, data.patterns, normal
+    if data.scattered:
+        fill_by_gaps(*given)
+    else:
+        fill(*given)
 
 
+@step
 def impute(data: Data, state: State, rng: np.random.Generator) -> None:
     """Draw the missed visits given z, t, d and the attended ones."""
     normal = np.empty(data.Y.shape)
-    normal[data.missed] = rng.standard_normal(np.count_nonzero(data.missed))
+    for i, last in enumerate(state.last):
+        for j in range(last if last > data.seen[i] else 0):
+            if data.missed[i, j]:
+                normal[i, j] = rng.standard_normal()
     fill_from(data, state, normal)

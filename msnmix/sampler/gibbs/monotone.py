@@ -8,10 +8,13 @@ __all__ = ['stop_at_dropout']
 # %% ../../../nbs/sampler/gibbs/monotone.ipynb #4ce8fb23
 import numpy as np
 
+from ...base.linear_algebra import overwrite
 from ...model.observations import Data
+from ..compiled_steps import step
 from ..state import State
 
 # %% ../../../nbs/sampler/gibbs/monotone.ipynb #89a2c7b0
+@step
 def stop_at_dropout(data: Data, state: State, rng: np.random.Generator) -> None:
     """Leave the visits after each subject's last one integrated out."""
-    state.last = data.last
+    overwrite(state.last, data.last)

@@ -19,32 +19,33 @@ from msnmix.base.linear_algebra import (
     from_cholesky,
     grams,
     invert_lower,
+    overwrite,
     solve_upper,
 )
+from ...base.noise import chi_square, normals
 from ...model.cluster_prior import ClusterPrior, psi_precision
 from ...model.observations import Data, residuals
+from ..compiled_steps import step
 from ..state import State
 
 # %% ../../../nbs/sampler/gibbs/regression.ipynb #2cb15e2e
 @inlined
-def draw_visit(G: Floats, chi_square: float, noise: Floats) -> tuple[Floats, float]:
+def draw_visit(G: Floats, square: float, noise: Floats) -> tuple[Floats, float]:
     """Equation (3): one visit's coefficients b and standard deviation τ."""
     factor = cholesky(G)
     C, c, r = factor[:-1, :-1], factor[-1, :-1], factor[-1, -1]
-    tau = r / math.sqrt(chi_square)
+    tau = r / math.sqrt(square)
     return solve_upper(C, c + tau * noise[: len(c)]), tau
 
 
 @kernel
-def draw_regression(
-    G: Floats, chi_square: Floats, noise: Floats
-) -> tuple[Floats, Floats]:
+def draw_regression(G: Floats, squares: Floats, noise: Floats) -> tuple[Floats, Floats]:
     """B* and Σ, from each visit's Gram matrix, χ² draw and row of normal draws."""
     J, q = len(G), G.shape[1] - len(G)
     a, Gamma, tau = np.empty((J, q)), np.eye(J), np.empty(J)
     for j in range(J):
         G_j = G[j, : q + j + 1, : q + j + 1].copy()
-        b, tau[j] = draw_visit(G_j, chi_square[j], noise[j])
+        b, tau[j] = draw_visit(G_j, squares[j], noise[j])
         a[j], Gamma[j, :j] = b[:q], -b[q:]
     inverse = invert_lower(Gamma)
     return a.T @ inverse.T, from_cholesky(inverse * tau)  # equation (2)
@@ -53,16 +54,18 @@ def draw_regression(
 @kernel
 def data_grams(
     rows: Floats, d: Floats, last: Ints, z: Ints, K: int, J: int
-) -> tuple[Floats, Ints]:
+) -> tuple[Floats, Floats]:
     """(K, J, ·, ·) Gram matrices of the `rows` that reach each visit, and their number."""
-    group = z * (J + 1) + last  # by cluster, and by the number of visits reached
-    G = grams(rows, d, group, K * (J + 1)).reshape(K, J + 1, rows.shape[1], -1)
-    n = np.bincount(group, None, K * (J + 1)).reshape(K, J + 1)
+    group, n = np.empty(len(z), np.int64), np.zeros((K, J))
+    for i, k in enumerate(z):  # by cluster and last visit, and apart if there is none
+        group[i] = k * J + last[i] - 1 if last[i] else K * J
+        n[k, last[i] - 1] += last[i] > 0
+    G = grams(rows, d, group, K * J + 1)[:-1].reshape(K, J, rows.shape[1], -1)
     for k in range(K):
-        for j in range(J - 1, 0, -1):
+        for j in range(J - 2, -1, -1):
             add_block(G[k, j], 0, 0, G[k, j + 1])
             n[k, j] += n[k, j + 1]
-    return G[:, 1:], n[:, 1:]
+    return G, n
 
 # %% ../../../nbs/sampler/gibbs/regression.ipynb #571db307
 @helper
@@ -86,20 +89,22 @@ def add_prior(G: Floats, beta: Floats, prior: ClusterPrior) -> None:
         add_outer(G[j], weight, rows[-1], rows[-1])
 
 # %% ../../../nbs/sampler/gibbs/regression.ipynb #3f29bffc
+@step
 def regress(data: Data, state: State, rng: np.random.Generator) -> None:
     """Draw B, ψ and Σ of every cluster, given everything else."""
-    theta, (K, J) = state.theta, state.theta.psi.shape
-    R = residuals(state.Y, data, theta, state.z)
-    rows = np.concatenate([data.X, state.t[:, None], R], axis=1)
+    theta, (K, p, J) = state.theta, state.theta.beta.shape
+    rows = np.zeros((len(state.z), p + 1 + J))
+    add_block(rows, 0, 0, data.X)
+    add_block(rows, 0, p, state.t.reshape(-1, 1))
+    add_block(rows, 0, p + 1, residuals(state.Y, data, theta, state.z))
     G, n = data_grams(rows, state.d, state.last, state.z, K, J)
-    chi_square = [
-        [rng.chisquare(prior.Sigma_df + n_j - J + j) for j, n_j in enumerate(own, 1)]
-        for prior, own in zip(state.priors, n.tolist(), strict=True)
-    ]
-    noise = rng.standard_normal(G.shape[:3])
     for k, prior in enumerate(state.priors):
+        squares, noise = np.empty(J), normals(rng, J * (p + 1 + J)).reshape(J, -1)
+        for j in range(1, J + 1):
+            squares[j - 1] = chi_square(rng, prior.Sigma_df + n[k, j - 1] - J + j)
         add_prior(G[k], theta.beta[k], prior)
-        B, theta.Sigma[k] = draw_regression(G[k], np.array(chi_square[k]), noise[k])
-        theta.beta[k] += B[:-1]
+        B, Sigma = draw_regression(G[k], squares, noise)
+        overwrite(theta.Sigma[k], Sigma)
+        add_block(theta.beta[k], 0, 0, B[:-1])
         if prior.skewed:
-            theta.psi[k] = B[-1]
+            overwrite(theta.psi[k], B[-1])

@@ -16,11 +16,15 @@ from msnmix.base.linear_algebra import (
     eliminate,
     gram,
     inverse_root,
+    overwrite,
+    rows_of,
     times,
 )
+from ...base.noise import normals
 from ...model.cluster_prior import ClusterPrior, psi_precision, xi_share
 from ...model.observations import Data, residuals
 from ...model.parameters import Regression
+from ..compiled_steps import step
 from .common_terms import draw_together
 from .regression import prior_rows
 from ..state import State
@@ -50,15 +54,27 @@ def _equations(
     return H0 + S[:-1, :-1], H0 @ (prior.xi_mean - xi) + S[-1, :-1]
 
 
+@step
 def update_shared(data: Data, state: State, rng: np.random.Generator) -> None:
     """Draw ξ of every cluster, with B and ψ integrated out."""
-    theta, (n, J, s) = state.theta, data.U.shape
-    X, U_r = np.concatenate([data.X, state.t[:, None]], axis=1), np.empty((J, n, s + 1))
-    U_r[..., :s] = data.U.swapaxes(0, 1)
-    U_r[..., s] = residuals(state.Y, data, theta, state.z).T
-    P, h = np.empty((K := len(theta.xi), s, s)), np.empty((K, s))
+    theta, (_, J, s), (K, p, _) = state.theta, data.U.shape, state.theta.beta.shape
+    R, P, h = (
+        residuals(state.Y, data, theta, state.z),
+        np.empty((K, s, s)),
+        np.empty((K, s)),
+    )
     for k, prior in enumerate(state.priors):
-        i, H0 = state.members(k), xi_share(prior, data.own, K)
-        members = X.take(i, axis=0), U_r.take(i, axis=1), state.d[i], state.last[i]
-        P[k], h[k] = _equations(theta.regression(k), prior, members, H0)
-    theta.xi[:] += draw_together(P, h, data.common, rng.standard_normal((K, s)))
+        who, H0 = state.members(k), xi_share(prior, data.own, K)
+        X, U_r = np.empty((len(who), p + 1)), np.empty((J, len(who), s + 1))
+        for m, i in enumerate(who):
+            for a in range(p + 1):
+                X[m, a] = data.X[i, a] if a < p else state.t[i]
+            for j in range(J):
+                for a in range(s + 1):
+                    U_r[j, m, a] = data.U[i, j, a] if a < s else R[i, j]
+        members = X, U_r, rows_of(state.d, who), rows_of(state.last, who)
+        precision, linear = _equations(theta.regression(k), prior, members, H0)
+        overwrite(P[k], precision)
+        overwrite(h[k], linear)
+    noise = normals(rng, K * s).reshape(K, s)
+    add_block(theta.xi, 0, 0, draw_together(P, h, data.common, noise))

@@ -10,14 +10,17 @@ import math
 
 import numpy as np
 
-from ...base.array_types import Ints
-from ...base.compilation import kernel
+from ...base.array_types import Floats, Ints
+from ...base.compilation import helper, kernel
+from ...base.linear_algebra import rows_of, times
+from ...base.noise import normals
 from ...model.observations import Data
 from ...model.planned_visits import log_rescaled, rescale
 from ...model.skew_normal import Projection
 from ...model.skew_t import log_skew_t
 from ...model.tail_prior import NU_LOW, log_tail_prior
-from ..random_walk import acceptance, adapt, proposal
+from ..compiled_steps import prepared_step
+from ..random_walk import Walks, acceptance, adapt, walks
 from ..state import State
 
 # %% ../../../nbs/sampler/gibbs/tails.ipynb #0eb9abe6
@@ -30,44 +33,60 @@ def _rescaled(own: Projection, seen: Ints, g: float) -> Projection:
 
 @kernel
 def _log_target(
-    nu: float, g: float, own: Projection, seen: Ints, J: int, rate: float
+    nu: float,
+    g: float,
+    members: tuple[Projection, Ints],
+    state: State,
+    k: int,
+    free: bool,
 ) -> float:
-    """The members' log-likelihood, and the log prior of log(ν - 2)."""
-    prior = log_tail_prior(nu, J, rate)
+    """The members' log-likelihood, and the log prior of log(ν - 2) and of a `free` scale."""
+    (own, seen), J = members, max(state.theta.psi.shape[1], 1)
+    prior = log_tail_prior(nu, J, state.priors[k].nu_rate)
     if prior == -math.inf:
         return prior
     likelihood = log_skew_t(_rescaled(own, seen, g), seen, nu).sum()
+    if free:
+        prior += log_rescaled(state.theta.regression(k), state.priors[k], g)
     return likelihood + prior + math.log(nu - NU_LOW)
 
 
-def _move_tails(data: Data, state: State, k: int, rng: np.random.Generator) -> None:
-    theta, prior, members = state.theta, state.priors[k], state.members(k)
-    own, seen = Projection(*(part[members] for part in state.own)), data.seen[members]
-
-    J, free = max(theta.psi.shape[1], 1), not data.structured  # else the scale stays
-
-    def log_posterior(nu: float, g: float) -> float:
-        target = _log_target(nu, g, own, seen, J, prior.nu_rate)
-        return target + log_rescaled(theta.regression(k), prior, g) if free else target
-
-    nu, g, S = float(theta.nu[k]), 1.0, proposal(state, "nu", k, [0.5, 0.05])
-    height = log_posterior(nu, g)
-    for noise in rng.standard_normal((2, 2)):
-        factors = np.exp(S @ noise).tolist()
-        new = NU_LOW + (nu - NU_LOW) * factors[0], g * factors[1] ** free
-        new_height = log_posterior(*new)
+@helper
+def _move_tails(
+    data: Data, state: State, k: int, rng: np.random.Generator, S: Floats
+) -> None:
+    who, (slant, distance, kappa, log_Omega) = state.members(k), state.own
+    own = Projection(
+        rows_of(slant, who),
+        rows_of(distance, who),
+        rows_of(kappa, who),
+        rows_of(log_Omega, who),
+    )
+    members, free = (own, rows_of(data.seen, who)), not data.structured
+    nu, g = state.theta.nu[k], 1.0
+    height = _log_target(nu, g, members, state, k, free)
+    for _ in range(2):
+        noise = normals(rng, 2)
+        change = times(S, noise)
+        new_nu = NU_LOW + (nu - NU_LOW) * math.exp(change[0])
+        new_g = g * math.exp(change[1] * free)
+        new_height = _log_target(new_nu, new_g, members, state, k, free)
         chance = acceptance(new_height - height)
         if rng.random() < chance:
-            (nu, g), height = new, new_height
+            nu, g, height = new_nu, new_g, new_height
         adapt(S, noise, chance, state.tuned)
-    if nu != theta.nu[k]:
-        theta.nu[k] = nu
-        rescale(theta, k, g)
-        for part, changed in zip(state.own, _rescaled(own, seen, g), strict=True):
-            part[members] = changed
+    state.theta.nu[k] = nu
+    if g != 1:
+        rescale(state.theta, k, g)
+        for part, changed in enumerate(_rescaled(own, members[1], g)):
+            for m, i in enumerate(who):
+                state.own[part][i] = changed[m]
 
 
-def update_tails(data: Data, state: State, rng: np.random.Generator) -> None:
+@prepared_step(lambda data, state, rng: walks(state, "nu", [0.5, 0.05]))
+def update_tails(
+    data: Data, state: State, rng: np.random.Generator, tuned: Walks
+) -> None:
     """Move ν and the scale of each cluster, with t, d and the missed visits integrated out."""
     for k in range(len(state.priors)):
-        _move_tails(data, state, k, rng)
+        _move_tails(data, state, k, rng, tuned.S[k])

@@ -12,7 +12,9 @@ import numpy as np
 
 from ...base.array_types import Floats
 from ...base.compilation import kernel
+from ...base.linear_algebra import overwrite
 from ...model.observations import Data
+from ..compiled_steps import step
 from ..state import State
 
 # %% ../../../nbs/sampler/gibbs/truncated.ipynb #53ef17e4
@@ -35,7 +37,8 @@ def normal_excess(bounds: Floats, rng: np.random.Generator) -> Floats:
     return excess
 
 # %% ../../../nbs/sampler/gibbs/truncated.ipynb #7d1fcb94
+@step
 def draw_t(data: Data, state: State, rng: np.random.Generator) -> None:
     """Draw t given z, d and the attended visits."""
     excess = normal_excess(-state.own.slant * np.sqrt(state.d), rng)
-    state.t = excess / np.sqrt((1 + state.own.kappa) * state.d)
+    overwrite(state.t, excess / np.sqrt((1 + state.own.kappa) * state.d))

@@ -11,67 +11,76 @@ import math
 import numpy as np
 
 from ...base.array_types import Floats
-from ...base.compilation import kernel
+from ...base.compilation import helper
 from msnmix.base.linear_algebra import (
+    add_block,
     cholesky,
     from_cholesky,
     inverse_root,
     invert,
+    overwrite,
     trace_form,
 )
+from ...base.noise import chi_square, normals
+from ...model.cluster_prior import ClusterPrior
 from ...model.observations import Data
-from ...model.ties import VOLUME_WEIGHT, tied_scale, typical_scale
+from ...model.ties import VOLUME_WEIGHT, scale_at, typical_scale
+from ..compiled_steps import step
 from .expansion import Shape, draw_factor
 from ..state import State
 
 # %% ../../../nbs/sampler/gibbs/tying.ipynb #8b667821
-@kernel
+@helper
 def _draw_centre(
-    off: Floats, Sigma: Floats, S: Floats, P0: Floats, noise: Floats
+    beta: Floats, Sigma: Floats, prior: ClusterPrior, noise: Floats
 ) -> Floats:
-    """B₀ - B̄, from `off` = B - B̄."""
-    precision = invert(Sigma)
-    C = invert(precision + invert(S))
-    return off @ precision @ C + inverse_root(P0).T @ noise @ cholesky(C).T
+    precision, S, P0 = invert(Sigma), prior.beta_spread, prior.beta_precision
+    C, centre = invert(precision + invert(S)), prior.beta_centre.copy()
+    add_block(centre, 0, 0, (beta - centre) @ precision @ C)
+    add_block(centre, 0, 0, inverse_root(P0).T @ noise @ cholesky(C).T)
+    return centre
 
 
+@step
 def update_centres(data: Data, state: State, rng: np.random.Generator) -> None:
     """Draw B₀ given B and Σ, in each cluster whose location is tied."""
     for k, prior in enumerate(state.priors):
-        if len(S := prior.beta_spread):
-            off, Sigma = state.theta.beta[k] - prior.beta_centre, state.theta.Sigma[k]
-            noise = rng.standard_normal(off.shape)
-            off = _draw_centre(off, Sigma, S, prior.beta_precision, noise)
-            state.priors[k] = prior._replace(beta_mean=prior.beta_centre + off)
+        if len(prior.beta_spread):
+            beta, Sigma = state.theta.beta[k], state.theta.Sigma[k]
+            noise = normals(rng, beta.size).reshape(beta.shape)
+            overwrite(prior.beta_mean, _draw_centre(beta, Sigma, prior, noise))
 
 # %% ../../../nbs/sampler/gibbs/tying.ipynb #a3ae3aa9
-@kernel
-def _draw_typical(
-    T: Floats, Sigma: Floats, weight: Floats, chi_square: Floats, noise: Floats
-) -> Floats:
-    """Equation (1). `weight` holds each cluster's m₀ c."""
-    A = len(T) * invert(T)
-    for k in range(len(weight)):
-        A += weight[k] * invert(Sigma[k])
-    for j in range(len(T)):
-        noise[j, j], noise[j, j + 1 :] = math.sqrt(chi_square[j]), 0.0
-    return from_cholesky(inverse_root(A).T @ noise)
+@helper
+def _draw_typical(state: State, rng: np.random.Generator) -> Floats:
+    """Equation (1)."""
+    T = typical_scale(state.priors)
+    J, A, df = len(T), len(T) * invert(T), float(len(T))
+    for k, prior in enumerate(state.priors):
+        if len(prior.typical_scale):
+            add_block(
+                A, 0, 0, prior.Sigma_df * state.volume[k] * invert(state.theta.Sigma[k])
+            )
+            df += prior.Sigma_df
+    triangle = np.zeros((J, J))
+    for j in range(J):
+        overwrite(triangle[j, :j], normals(rng, j))
+        triangle[j, j] = math.sqrt(chi_square(rng, df - j))
+    return from_cholesky(inverse_root(A).T @ triangle)
 
 
-@kernel
-def _trace(typical: Floats, Sigma: Floats) -> float:
-    return trace_form(typical, inverse_root(Sigma))
-
-
+@step
 def update_scales(data: Data, state: State, rng: np.random.Generator) -> None:
     """Draw Σ̄ and then each c, which give V₀ in the clusters whose covariance is tied."""
-    Sigma, T, priors = state.theta.Sigma, typical_scale(state.priors), state.priors
-    J, m0 = len(T), [p.Sigma_df if len(p.typical_scale) else 0.0 for p in priors]
-    weight = np.array([m * prior.volume for m, prior in zip(m0, priors, strict=True)])
-    chi_square = np.array([rng.chisquare(J + sum(m0) - j) for j in range(J)])
-    typical = _draw_typical(T, Sigma, weight, chi_square, rng.standard_normal((J, J)))
-    for k, prior in enumerate(priors):
-        if m0[k]:
-            c, rate = prior.volume, VOLUME_WEIGHT + m0[k] * _trace(typical, Sigma[k])
-            c *= draw_factor(Shape(m0[k] * J / 2, c * rate, VOLUME_WEIGHT / c, 0), rng)
-            priors[k] = tied_scale(prior, typical, c)
+    typical = _draw_typical(state, rng)
+    for k, prior in enumerate(state.priors):
+        if len(prior.typical_scale):
+            m0, c, M = (
+                prior.Sigma_df,
+                state.volume[k],
+                inverse_root(state.theta.Sigma[k]),
+            )
+            rate = VOLUME_WEIGHT + m0 * trace_form(typical, M)
+            shape = Shape(m0 * len(M) / 2, c * rate, VOLUME_WEIGHT / c, 0.0)
+            state.volume[k] *= draw_factor(shape, rng)
+            overwrite(prior.Sigma_scale, scale_at(prior, typical, state.volume[k]))

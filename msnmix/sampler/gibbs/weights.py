@@ -12,8 +12,10 @@ import numpy as np
 
 from ...base.array_types import Floats, Ints
 from ...base.compilation import helper, kernel
+from ...base.linear_algebra import overwrite
 from ...model.observations import Data
 from ...model.skew_normal import Projection
+from ..compiled_steps import step
 from ..state import State
 
 # %% ../../../nbs/sampler/gibbs/weights.ipynb #ddf6eadd
@@ -48,11 +50,16 @@ def _draw_pairs(
     return t, d
 
 
+@step
 def draw_t_and_d(data: Data, state: State, rng: np.random.Generator) -> None:
     """Draw t and d given z and the attended visits."""
-    state.t, state.d = _draw_pairs(state.own, data.seen, state.theta.nu, state.z, rng)
+    t, d = _draw_pairs(state.own, data.seen, state.theta.nu, state.z, rng)
+    overwrite(state.t, t)
+    overwrite(state.d, d)
 
 
+@step
 def draw_d(data: Data, state: State, rng: np.random.Generator) -> None:
     """The same for the symmetric family, whose t stays zero."""
-    _, state.d = _draw_pairs(state.own, data.seen, state.theta.nu, state.z, rng)
+    _, d = _draw_pairs(state.own, data.seen, state.theta.nu, state.z, rng)
+    overwrite(state.d, d)

@@ -6,21 +6,30 @@
 __all__ = ['move_boundary']
 
 # %% ../../../nbs/sampler/moves/boundary.ipynb #323727af
+import math
+
 import numpy as np
 
-from ...base.array_types import Floats, Ints
-from ...base.compilation import helper, kernel
-from ...base.linear_algebra import add_outer, dot, gram, inverse_root, times
+from ...base.array_types import Floats
+from ...base.compilation import kernel
+from ...base.exponentials import exps
+from msnmix.base.linear_algebra import (
+    add_outer,
+    dot,
+    gram,
+    inverse_root,
+    rows_of,
+    times,
+)
+from ...base.noise import normals
 from ...base.normal_cdf import LOG_2PI, log_Phis
-from ...model.cluster_prior import ClusterPrior
 from ...model.observations import Data
-from ...model.parameters import Regression
-from ...model.skew_normal import Projection
+from ..compiled_steps import step
 from .newton import Quadratic, newton_move, with_normal_prior
 from ..state import State
 
 # %% ../../../nbs/sampler/moves/boundary.ipynb #3e034580
-@helper
+@kernel
 def _expand(
     epsilon: Floats,
     X: Floats,
@@ -34,39 +43,35 @@ def _expand(
     a = X @ epsilon
     zeta = s - c * kappa * a
     log_tail = log_Phis(zeta)
-    lam = np.exp(-(zeta * zeta + LOG_2PI) / 2 - log_tail)
-    bend = np.minimum(np.maximum(lam * (zeta + lam), 0.0), 1.0)  # despite rounding
-    value = (c * a * (s + zeta) / 2 + log_tail).sum()
-    first, second = c * (zeta - kappa * lam), c * c * kappa * (1 + kappa * bend)
+    lam = exps(-(zeta * zeta + LOG_2PI) / 2 - log_tail)
+    value, first, second = 0.0, np.empty(len(s)), np.empty(len(s))
+    for i in range(len(s)):
+        bend = min(max(lam[i] * (zeta[i] + lam[i]), 0.0), 1.0)  # despite rounding
+        value += c[i] * a[i] * (s[i] + zeta[i]) / 2 + log_tail[i]
+        first[i] = c[i] * (zeta[i] - kappa[i] * lam[i])
+        second[i] = c[i] ** 2 * kappa[i] * (1 + kappa[i] * bend)
     return with_normal_prior((value, first @ X, gram(X, second)), epsilon, mean, P)
 
 # %% ../../../nbs/sampler/moves/boundary.ipynb #ca5cf582
-@kernel
-def _shift(
-    current: Regression,
-    prior: ClusterPrior,
-    subjects: tuple[Floats, Projection, Floats, Ints],
-    noise: Floats,
-    uniform: float,
-) -> None:
-    (beta, _, psi, Sigma), (X, own, d, members) = current, subjects
-    M = inverse_root(Sigma)
-    u = times(M, psi)
-    strength = dot(u, u)
-    if strength < 1:
-        return
-    mean = times(prior.beta_mean - beta, times(M.T, u)) / strength
-    X, slant, kappa, d = X[members], own.slant[members], own.kappa[members], d[members]
-    s, c = np.sqrt(d) * slant, np.sqrt(d / (1 + kappa))
-    fixed = X, s, kappa, c, mean, strength * prior.beta_precision
-    epsilon = newton_move(_expand, np.zeros(len(beta)), fixed, noise, uniform)
-    add_outer(beta, 1.0, epsilon, psi)
-    own.slant[members] = slant - kappa * (X @ epsilon) / np.sqrt(1 + kappa)
-
-
+@step
 def move_boundary(data: Data, state: State, rng: np.random.Generator) -> None:
     """Move B along ψ, with t and the missed visits integrated out."""
     for k, prior in enumerate(state.priors):
-        subjects = data.X, state.own, state.d, state.members(k)
-        noise = rng.standard_normal(data.X.shape[1:])
-        _shift(state.theta.regression(k), prior, subjects, noise, rng.random())
+        (beta, _, psi, Sigma), own = state.theta.regression(k), state.own
+        M = inverse_root(Sigma)
+        u = times(M, psi)
+        strength = dot(u, u)
+        if strength < 1:
+            continue
+        members, mean = state.members(k), times(prior.beta_mean - beta, times(M.T, u))
+        X, kappa = rows_of(data.X, members), rows_of(own.kappa, members)
+        s, c = np.empty(len(X)), np.empty(len(X))
+        for m, i in enumerate(members):
+            s[m] = math.sqrt(state.d[i]) * own.slant[i]
+            c[m] = math.sqrt(state.d[i] / (1 + kappa[m]))
+        fixed = X, s, kappa, c, mean / strength, strength * prior.beta_precision
+        noise = normals(rng, len(beta))
+        epsilon = newton_move(_expand, np.zeros(len(beta)), fixed, noise, rng.random())
+        add_outer(beta, 1.0, epsilon, psi)
+        for m, a in enumerate(X @ epsilon):
+            own.slant[members[m]] -= kappa[m] * a / math.sqrt(1 + kappa[m])

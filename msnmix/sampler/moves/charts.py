@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...base.addresses import by_address
 from ...base.array_types import Floats, Ints
 from ...base.compilation import kernel
 from ...base.linear_algebra import dot, log_det, solve_lower
@@ -33,6 +34,7 @@ def fit_chart(x: Floats, slopes: Floats) -> tuple[Floats, Floats]:
     return x.mean(axis=0), sd[:, None] * np.linalg.cholesky(S)
 
 # %% ../../../nbs/sampler/moves/charts.ipynb #dae8d826
+@by_address
 class Atlas(NamedTuple):
     """Some charts."""
 
@@ -48,9 +50,7 @@ def read_atlas(proposals: dict[str, Floats], slot: Ints) -> Atlas | None:
     if "chart centre" not in proposals:
         return None
     arrays = [proposals[f"chart {name}"] for name in Atlas._fields[:-1]]
-    return Atlas._make(
-        map(np.ascontiguousarray, [*arrays, slot])
-    )  # or the moves compile twice
+    return Atlas._make([*arrays, slot])
 
 
 @kernel

@@ -36,7 +36,7 @@ def _add_cluster(
 ) -> None:
     p, R, own, (W, w, skew), moments = work  # p is each subject's probability of k
     psi, D, sigma, (q, n) = theta.psi[k], theta.Sigma[k], theta.residual_sd[k], w.shape
-    (t_bar, omega, weight), records = np.zeros((3, n)), 0.0
+    t_bar, omega, weight, records = np.zeros(n), np.zeros(n), np.zeros(n), 0.0
     for i in range(n):
         weight[i], records = p[i] * moments[0, i], records + p[i] * stacks.seen[i]
         if own.kappa[i] > 0:

@@ -12,7 +12,8 @@ from ...base.array_types import Floats
 from ...base.compilation import helper
 from ...base.linear_algebra import add_to
 from ...model.observations import Data
-from .landscape import Target, read_point, spot_at, with_data
+from ..compiled_steps import prepared_step
+from .landscape import Target, go_to, spot_at, with_data
 from .unconstrained import ETA, Form, block, pack
 from ..random_walk import acceptance
 from ..state import State
@@ -27,12 +28,12 @@ def flipped(x: Floats, form: Form, rng: np.random.Generator) -> Floats:
     return x
 
 
+@prepared_step(lambda data, state, rng, target: with_data(target, data))
 def flip_skewness(
     data: Data, state: State, rng: np.random.Generator, target: Target
 ) -> None:
     """Propose that, with everything latent integrated out."""
-    target, K = with_data(target, data), len(state.priors)
-    here = spot_at(pack(state.theta, np.ones(K), target.form), target)
+    here = spot_at(pack(state.theta, state.volume, target.form), target)
     there = spot_at(flipped(here.x, target.form, rng), target)
     if rng.random() < acceptance(there.height - here.height):
-        state.theta = read_point(there.x, target)[0]
+        go_to(state, there.x, target)

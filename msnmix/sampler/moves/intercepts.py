@@ -12,11 +12,13 @@ import numpy as np
 
 from ...base.array_types import Bools, Floats
 from ...base.compilation import helper, kernel
-from ...base.linear_algebra import quadratic_form
+from ...base.linear_algebra import dot, overwrite, quadratic_form, rows_of
+from ...base.noise import normals, uniforms
 from ...model.cluster_prior import ClusterPrior
 from ...model.missingness import log_marginal_attendance
 from ...model.observations import Data
-from ..random_walk import proposal, walk_scale
+from ..compiled_steps import prepared_step, step
+from ..random_walk import Walks, walk_scale, walks
 from ..state import State
 
 # %% ../../../nbs/sampler/moves/intercepts.ipynb #414dec76
@@ -61,7 +63,7 @@ def _attenuation(sigma: float) -> float:
     return math.sqrt(1 + 0.346 * sigma**2)
 
 
-@helper
+@kernel
 def _log_posterior(
     sigma: float, average: Floats, missed: Bools, Q: Floats, prior: ClusterPrior
 ) -> float:
@@ -74,31 +76,28 @@ def _log_posterior(
     return likelihood - squares / 2 + len(gamma) * math.log(a)
 
 # %% ../../../nbs/sampler/moves/intercepts.ipynb #d1295c94
-@kernel
-def _walk(
-    sigma: float,
-    fixed: tuple[Floats, Bools, Floats, ClusterPrior],
-    tuning: tuple[Floats, int],
-    noise: Floats,
-    uniform: Floats,
-) -> float:
-    return walk_scale(_log_posterior, sigma, fixed, tuning, noise, uniform)
-
-
+@step
 def draw_intercepts(data: Data, state: State, rng: np.random.Generator) -> None:
     """Draw v given z, γ and σ."""
-    eta = np.einsum("ija,ia->ij", data.Q, state.theta.gamma.take(state.z, axis=0))
-    state.v = _draw_intercepts(data.missed, eta, state.theta.sigma[state.z], rng)
+    eta, sigma = np.empty_like(data.Y), rows_of(state.theta.sigma, state.z)
+    for i, k in enumerate(state.z):
+        for j in range(eta.shape[1]):
+            eta[i, j] = dot(state.theta.gamma[k], data.Q[i, j])
+    overwrite(state.v, _draw_intercepts(data.missed, eta, sigma, rng))
 
 
-def move_intercepts(data: Data, state: State, rng: np.random.Generator) -> None:
+@prepared_step(lambda data, state, rng: walks(state, "intercepts", [0.5]))
+def move_intercepts(
+    data: Data, state: State, rng: np.random.Generator, tuned: Walks
+) -> None:
     """Move σ and the scale of γ with v integrated out, and then draw v."""
-    gamma, sigma, K = state.theta.gamma, state.theta.sigma, len(state.priors)
-    noise, uniform = rng.standard_normal((K, 2, 1)), rng.random((K, 2))
+    gamma, sigma = state.theta.gamma, state.theta.sigma
     for k, prior in enumerate(state.priors):
-        i, average = state.members(k), gamma[k] / _attenuation(sigma[k])
-        fixed = average, data.missed.take(i, axis=0), data.Q.take(i, axis=0), prior
-        tuning = proposal(state, "intercepts", k, [0.5]), state.tuned
-        sigma[k] = _walk(sigma[k], fixed, tuning, noise[k], uniform[k])
-        gamma[k] = _attenuation(sigma[k]) * average
+        who, average = state.members(k), gamma[k] / _attenuation(sigma[k])
+        fixed = average, rows_of(data.missed, who), rows_of(data.Q, who), prior
+        tuning, noise = (tuned.S[k], state.tuned), normals(rng, 2).reshape(2, 1)
+        sigma[k] = walk_scale(
+            _log_posterior, sigma[k], fixed, tuning, noise, uniforms(rng, 2)
+        )
+        overwrite(gamma[k], _attenuation(sigma[k]) * average)
     draw_intercepts(data, state, rng)

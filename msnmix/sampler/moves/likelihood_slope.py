@@ -11,7 +11,8 @@ import math
 import numpy as np
 
 from ...base.array_types import Bools, Floats, Ints
-from ...base.compilation import inlined, kernel
+from ...base.compilation import inlined, kernel, on_demand
+from ...base.exponentials import exps, logs
 from msnmix.base.linear_algebra import (
     add_block,
     add_outer,
@@ -19,46 +20,57 @@ from msnmix.base.linear_algebra import (
     dot,
     inverse_root,
     log_det,
+    overwrite,
+    sum_of,
 )
-from ...base.normal_cdf import LOG_2PI, log_Phi
+from ...base.normal_cdf import LOG_2PI
 from ...model.likelihood import normalise
 from ...model.missingness import log_marginal_attendance, quadrature
 from ...model.parameters import Parameters
 from ...model.patterns import Subjects
-from ...model.skew_normal import MEAN_T, Projection, log_skew_normal
+from ...model.skew_normal import Projection, log_skew_normal
 from ...model.skew_t import log_beta_half, log_skew_t
 from ...model.tail_prior import digammas
 
 # %% ../../../nbs/sampler/moves/likelihood_slope.ipynb #8984708f
+@on_demand(axes=1)
+def _heavy_moments(own: Projection, seen: Ints, nu: float, moments: Floats) -> Floats:
+    (slant, D, kappa, log_Omega), counts = own, seen.max() + 1
+    value = log_skew_t(own, seen, nu)
+    symmetric = log_skew_t(Projection(np.zeros(len(D)), D, kappa, log_Omega), seen, nu)
+    front, rise = np.zeros(counts), np.zeros(counts)  # for each number of visits
+    log_q, log_spread = logs(1 + slant * slant / (nu + D)), logs(1 + D / nu)
+    for i, J in enumerate(seen):
+        m = nu + J
+        if front[J] == 0:
+            front[J] = math.log(2 / math.sqrt(m)) - log_beta_half(m)
+            rise[J] = digammas(m / 2)[0] - digammas(nu / 2)[0] - J / nu
+        log_q[i] = front[J] - (m + 1) / 2 * log_q[i] - (value[i] - symmetric[i])
+    for i, q in enumerate(exps(log_q)):
+        m, spread = nu + seen[i], nu + D[i]
+        root = math.sqrt(m / spread)
+        x, tails = slant[i] * root, m * D[i] / (nu * spread) - log_spread[i]
+        moments[0, i], moments[1, i] = (m + q * x) / spread, q * root
+        moments[2, i] = (rise[seen[i]] + tails + q * x * (1 / m - 1 / spread)) / 2
+    return value
+
+
 @kernel
 def density_and_moments(
     own: Projection, seen: Ints, nu: float, moments: Floats
 ) -> Floats:
     """Each subject's log density. Its d̄, λ and slope in ν go into the rows of `moments`."""
-    slant, D, kappa, log_Omega = own
-    if nu == math.inf:
-        for i, s in enumerate(slant):
-            moments[0, i] = 1.0
-            moments[1, i] = (
-                math.exp(-(s * s + LOG_2PI) / 2 - log_Phi(s)) if s else MEAN_T
-            )
-        return log_skew_normal(own, seen)
-    value = log_skew_t(own, seen, nu)
-    symmetric = log_skew_t(Projection(np.zeros(len(D)), D, kappa, log_Omega), seen, nu)
-    front, rise = np.zeros(
-        (2, seen.max() + 1)
-    )  # for each number of visits, when first met
-    for i, s in enumerate(slant):
-        J, m = seen[i], nu + seen[i]
-        if front[J] == 0:
-            front[J] = math.log(2 / math.sqrt(m)) - log_beta_half(m)
-            rise[J] = digammas(m / 2)[0] - digammas(nu / 2)[0] - J / nu
-        spread, root = nu + D[i], math.sqrt(m / (nu + D[i]))
-        x, log_2T = s * root, value[i] - symmetric[i]
-        q = math.exp(front[J] - (m + 1) / 2 * math.log(1 + x * x / m) - log_2T)
-        moments[0, i], moments[1, i] = (m + q * x) / spread, q * root
-        tails = m * D[i] / (nu * spread) - math.log(spread / nu)
-        moments[2, i] = (rise[J] + tails + q * x * (1 / m - 1 / spread)) / 2
+    if nu < math.inf:
+        return _heavy_moments(own, seen, nu, moments)
+    value, (s, D, _, log_Omega) = log_skew_normal(own, seen), own
+    log_lambda = np.empty(len(s))
+    for i in range(len(s)):  # log Φ(s) is what the density has beyond its normal part
+        log_Phi = (
+            value[i] - math.log(2.0) + (seen[i] * LOG_2PI + log_Omega[i] + D[i]) / 2
+        )
+        log_lambda[i] = -(s[i] ** 2 + LOG_2PI) / 2 - log_Phi
+    moments[0].fill(1.0)
+    overwrite(moments[1], exps(log_lambda))
     return value
 
 # %% ../../../nbs/sampler/moves/likelihood_slope.ipynb #cd38001c
@@ -145,11 +157,12 @@ def _add_outcomes(
     slope.nu[k] += dot(w, moments[2])
 
 # %% ../../../nbs/sampler/moves/likelihood_slope.ipynb #e1506f77
-@kernel
+@on_demand(axes=1)
 def _attendance_slope(
     missed: Bools, Q: Floats, gamma: Floats, sigma: float, w: Floats
-) -> tuple[Floats, float]:
-    (n, J), gamma_bar, sigma_bar = missed.shape, np.zeros(len(gamma)), 0.0
+) -> Floats:
+    """That in γ, and then that in σ."""
+    (n, J), slope, sigma_bar = missed.shape, np.zeros(len(gamma) + 1), 0.0
     v, weight, factor = quadrature(J, sigma)
     chance, posterior = np.empty((J, len(v))), np.empty(len(v))  # of what happened
     for i in range(n):
@@ -168,8 +181,9 @@ def _attendance_slope(
                 part = sign * posterior[g] * (1 - chance[j, g])
                 surprise, sigma_bar = surprise + part, sigma_bar + part * v[g]
             for a in range(len(gamma)):
-                gamma_bar[a] += surprise * Q[i, j, a]
-    return gamma_bar, sigma_bar
+                slope[a] += surprise * Q[i, j, a]
+    slope[-1] = sigma_bar
+    return slope
 
 
 @kernel
@@ -180,14 +194,16 @@ def weigh_clusters(
     (K, n), score = terms.shape, delta @ W.T
     pi, log_total = normalise(score)
     for k in range(K):
+        add_to(score[k], -1.0, log_total)
         for i in range(n):
-            terms[k, i] += score[k, group[i]] - log_total[group[i]]
+            terms[k, i] += score[k, np.uint64(group[i])]
     (w, log_likelihood), surplus = normalise(terms), np.zeros(score.shape)
     for k in range(K):
         for i in range(n):
-            surplus[k, group[i]] += w[k, i] - pi[k, group[i]]
+            g = np.uint64(group[i])
+            surplus[k, g] += w[k, i] - pi[k, g]
     add_block(delta_bar, 0, 0, surplus @ W)
-    return w, log_likelihood.sum()
+    return w, sum_of(log_likelihood)
 
 
 @kernel
@@ -202,9 +218,8 @@ def add_likelihood(
         projection = _project(theta, k, subjects, E[k], P[k], own[k])
         log_f = density_and_moments(projection, subjects.seen, theta.nu[k], moments[k])
         if subjects.Q.size:
-            log_f += log_marginal_attendance(
-                subjects.missed, subjects.Q, theta.gamma[k], theta.sigma[k]
-            )
+            model = subjects.missed, subjects.Q, theta.gamma[k], theta.sigma[k]
+            add_to(log_f, 1.0, log_marginal_attendance(*model))
         add_to(terms[k], 1.0, log_f)
     w, total = weigh_clusters(
         terms, theta.delta, subjects.W, subjects.group, slope.delta
@@ -214,9 +229,9 @@ def add_likelihood(
             slope, k, theta.psi[k], subjects, (w[k], E[k], P[k], own[k], moments[k])
         )
         if subjects.Q.size:
-            gamma_bar, sigma_bar = _attendance_slope(
+            both = _attendance_slope(
                 subjects.missed, subjects.Q, theta.gamma[k], theta.sigma[k], w[k]
             )
-            add_to(slope.gamma[k], 1.0, gamma_bar)
-            slope.sigma[k] += sigma_bar
+            add_to(slope.gamma[k], 1.0, both)
+            slope.sigma[k] += both[-1]
     return total, w

@@ -10,7 +10,7 @@ from collections.abc import Callable
 from typing import Any
 
 from ...base.array_types import Floats
-from ...base.compilation import helper, inlined
+from ...base.compilation import inlined, kernel
 from msnmix.base.linear_algebra import (
     cholesky,
     dot,
@@ -26,7 +26,7 @@ from ..random_walk import acceptance
 Quadratic = tuple[float, Floats, Floats]  # a log density at a point, its g and its H
 
 
-@helper
+@kernel
 def _log_step(here: Quadratic, step: Floats) -> float:
     _, g, H = here
     L = cholesky(H)
@@ -50,7 +50,7 @@ def newton_move(
     return x + step if uniform < acceptance(log_ratio) else x
 
 # %% ../../../nbs/sampler/moves/newton.ipynb #26d9b0b9
-@inlined
+@kernel
 def with_normal_prior(
     likelihood: Quadratic, x: Floats, x0: Floats, P: Floats
 ) -> Quadratic:

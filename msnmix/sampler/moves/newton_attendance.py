@@ -10,58 +10,73 @@ import math
 
 import numpy as np
 
+from ...base.addresses import call_back
 from ...base.array_types import Bools, Floats
-from ...base.compilation import helper, kernel
-from ...base.linear_algebra import add_block, gram, sum_logs
-from ...model.cluster_prior import ClusterPrior
+from ...base.compilation import kernel
+from ...base.exponentials import exps
+from msnmix.base.linear_algebra import (
+    add_block,
+    gram,
+    overwrite,
+    rows_of,
+    sum_logs,
+)
+from ...base.noise import normals
 from ...model.observations import Data
+from ..compiled_steps import Callback, prepared_step, step
 from ..gibbs.attendance import update_attendance
 from .newton import Quadratic, newton_move, with_normal_prior
 from ..state import State
 
 # %% ../../../nbs/sampler/moves/newton_attendance.ipynb #67bdf06d
-@helper
+@kernel
 def _expand(x: Floats, F: Floats, R: Bools, mean: Floats, P: Floats) -> Quadratic:
     """The log posterior at x = (γ, σ). F and R have a row for each visit of each member."""
-    eta = F @ x
-    odds = np.exp(-np.abs(eta))  # of the less likely outcome, so it cannot overflow
-    p = np.maximum(odds, eta > 0) / (1 + odds)
-    value = (R * eta - np.maximum(eta, 0.0)).sum() - sum_logs(1 + odds)
-    likelihood = value if x[-1] > 0 else -math.inf, (R - p) @ F, gram(F, p * (1 - p))
+    value, n = 0.0, len(R)
+    surprise, weight, total = np.empty(n), np.empty(n), np.empty(n)
+    log_odds = F @ x
+    rarer = exps(
+        -np.abs(log_odds)
+    )  # the odds of the less likely outcome cannot overflow
+    for i in range(n):
+        eta, odds = log_odds[i], rarer[i]
+        p = (1.0 if eta > 0 else odds) / (1 + odds)
+        value += R[i] * eta - max(eta, 0.0)
+        surprise[i], weight[i], total[i] = R[i] - p, p * (1 - p), 1 + odds
+    value = value - sum_logs(total) if x[-1] > 0 else -math.inf
+    likelihood = value, surprise @ F, gram(F, weight)
     return with_normal_prior(likelihood, x, mean, P)
 
 
-@kernel
-def _leap(
-    gamma: Floats,
-    sigma: float,
-    visits: tuple[Floats, Bools],
-    prior: ClusterPrior,
-    noise: Floats,
-    uniform: float,
-) -> Floats:
-    (F, R), x = visits, np.append(gamma, sigma)
-    mean, P = np.append(prior.gamma_mean, 0.0), np.zeros((len(x), len(x)))
-    add_block(P, 0, 0, prior.gamma_precision)
-    P[-1, -1] = 1 / prior.sigma_scale**2
-    return newton_move(_expand, x, (F, R, mean, P), noise, uniform)
-
-
+@step
 def _leap_all(data: Data, state: State, rng: np.random.Generator) -> None:
-    gamma, sigma, (n, J, m) = state.theta.gamma, state.theta.sigma, data.Q.shape
-    F = np.empty((n, J, m + 1))
-    F[..., :m], F[..., m] = data.Q, state.v[:, None]
+    gamma, sigma, (_, J, m) = state.theta.gamma, state.theta.sigma, data.Q.shape
     for k, prior in enumerate(state.priors):
-        i, noise = state.members(k), rng.standard_normal((m + 1,))
-        visits = F.take(i, 0).reshape(-1, m + 1), data.missed.take(i, 0).ravel()
-        x = _leap(gamma[k], sigma[k], visits, prior, noise, rng.random())
-        gamma[k], sigma[k] = x[:-1], x[-1]
+        members = state.members(k)
+        F, R = (
+            np.empty((len(members) * J, m + 1)),
+            rows_of(data.missed, members).ravel(),
+        )
+        for place, i in enumerate(members):
+            for j in range(J):
+                for a in range(m + 1):
+                    F[place * J + j, a] = data.Q[i, j, a] if a < m else state.v[i]
+        x, mean, P = np.full(m + 1, sigma[k]), np.zeros(m + 1), np.zeros((m + 1, m + 1))
+        overwrite(x[:m], gamma[k])
+        overwrite(mean[:m], prior.gamma_mean)
+        add_block(P, 0, 0, prior.gamma_precision)
+        P[m, m], noise = 1 / prior.sigma_scale**2, normals(rng, m + 1)
+        x = newton_move(_expand, x, (F, R, mean, P), noise, rng.random())
+        overwrite(gamma[k], x[:m])
+        sigma[k] = x[m]
 
 # %% ../../../nbs/sampler/moves/newton_attendance.ipynb #bc851ba7
-def move_attendance(data: Data, state: State, rng: np.random.Generator) -> None:
+@prepared_step(lambda *now: Callback(lambda: update_attendance(*now)))
+def move_attendance(
+    data: Data, state: State, rng: np.random.Generator, polya_gamma: Callback
+) -> None:
     """Move γ and σ given z."""
-    K, m = state.theta.gamma.shape
-    small = np.bincount(state.z, minlength=K).min() < 20 * (m + 1)
+    small = state.smallest() < 20 * (data.Q.shape[2] + 1)
     if small or 0 < state.tuned <= 20 or rng.random() < 0.1:
-        update_attendance(data, state, rng)
+        call_back(polya_gamma.function)
     _leap_all(data, state, rng)

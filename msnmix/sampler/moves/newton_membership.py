@@ -6,60 +6,86 @@
 __all__ = ['move_membership']
 
 # %% ../../../nbs/sampler/moves/newton_membership.ipynb #018e743d
+from typing import NamedTuple
+
 import numpy as np
 
+from ...base.addresses import by_address
 from ...base.array_types import Floats
-from ...base.compilation import helper, kernel
-from ...base.linear_algebra import add_block, dot, gram
+from ...base.compilation import kernel
+from ...base.linear_algebra import add_block, add_to, dot, gram, overwrite
+from ...base.noise import normals
 from ...model.likelihood import normalise
 from ...model.observations import Data
-from ..gibbs.membership import count_groups, update_membership
+from ..compiled_steps import prepared_step, step
+from msnmix.sampler.gibbs.membership import (
+    PolyaGamma,
+    count_groups,
+    polya_gamma_room,
+    update_membership,
+)
 from .newton import Quadratic, newton_move, with_normal_prior
 from ..state import State
 
 # %% ../../../nbs/sampler/moves/newton_membership.ipynb #008e126a
-@helper
+@kernel
 def _expand(
     x: Floats, W: Floats, N: Floats, mean: Floats, precision: Floats
 ) -> Quadratic:
     """The log posterior at x, which holds each cluster's δ in turn."""
     K, r = mean.shape
-    score, size = x.reshape(K, r) @ W.T, np.ones(K) @ N
-    pi, log_total = normalise(score)
-    H, P = np.zeros((K * r, K * r)), np.zeros((K * r, K * r))
+    score, groups = x.reshape(K, r) @ W.T, range(len(W))
+    (pi, log_total), size, weight = normalise(score), np.zeros(len(W)), np.empty(len(W))
+    H, P, g = np.zeros((K * r, K * r)), np.zeros((K * r, K * r)), np.empty((K, r))
+    for k in range(K):
+        add_to(size, 1.0, N[k])
     for k in range(K):
         add_block(P, k * r, k * r, precision[k])
+        for i in groups:
+            weight[i] = N[k, i] - size[i] * pi[k, i]
+        overwrite(g[k], weight @ W)
         for h in range(k + 1):  # a Cholesky factor reads the lower triangle only
-            add_block(H, k * r, h * r, gram(W, size * pi[k] * ((k == h) - pi[h])))
+            for i in groups:
+                weight[i] = size[i] * pi[k, i] * ((k == h) - pi[h, i])
+            add_block(H, k * r, h * r, gram(W, weight))
     value = dot(N.ravel(), score.ravel()) - dot(size, log_total)
-    g = N @ W - pi @ (W.T * size).T
     return with_normal_prior((value, g.ravel(), H), x, mean.ravel(), P)
 
 
-@kernel
-def _leap(
-    x: Floats, fixed: tuple[Floats, ...], noise: Floats, uniform: float
-) -> Floats:
-    return newton_move(_expand, x, fixed, noise, uniform)
-
-
+@step
 def _propose(data: Data, state: State, rng: np.random.Generator) -> None:
-    mean = np.array([prior.delta_mean for prior in state.priors])
-    precision = np.array([prior.delta_precision for prior in state.priors])
-    delta, (W, group) = state.theta.delta, data.groups
-    fixed = W, count_groups(group, state.z, len(W), len(delta)), mean, precision
-    new = _leap(delta.ravel(), fixed, rng.standard_normal(delta.size), rng.random())
-    delta[:] = new.reshape(delta.shape)
+    delta, (W, group), (K, r) = state.theta.delta, data.groups, state.theta.delta.shape
+    mean, precision = np.empty((K, r)), np.empty((K, r, r))
+    for k, prior in enumerate(state.priors):
+        overwrite(mean[k], prior.delta_mean)
+        overwrite(precision[k], prior.delta_precision)
+    fixed, noise = (
+        (W, count_groups(group, state.z, len(W), K), mean, precision),
+        normals(rng, K * r),
+    )
+    overwrite(delta, newton_move(_expand, delta.ravel(), fixed, noise, rng.random()))
 
 # %% ../../../nbs/sampler/moves/newton_membership.ipynb #778beea7
-def move_membership(
+@by_address
+class _Choice(NamedTuple):
+    room: PolyaGamma
+    least: int  # members for each term in every cluster, for a Newton proposal
+
+
+def _choice(
     data: Data, state: State, rng: np.random.Generator, least: int = 10
+) -> _Choice:
+    return _Choice(polya_gamma_room(data, state, rng), least)
+
+
+@prepared_step(_choice)
+def move_membership(
+    data: Data, state: State, rng: np.random.Generator, choice: _Choice
 ) -> None:
-    """Draw δ given z. A Newton proposal needs `least` members a term in every cluster."""
+    """Draw δ given z."""
     K, r = state.theta.delta.shape
-    smallest = min(np.bincount(state.z, minlength=K))
-    awkward = K * r > 30 or smallest < least * r or 0 < state.tuned <= 20
+    awkward = K * r > 30 or state.smallest() < choice.least * r or 0 < state.tuned <= 20
     if awkward or rng.random() < 0.1:
-        update_membership(data, state, rng)
+        update_membership(data, state, rng, choice.room)
     else:
         _propose(data, state, rng)

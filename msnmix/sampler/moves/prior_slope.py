@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...base.addresses import by_address
 from ...base.array_types import Floats
 from ...base.compilation import helper, inlined, kernel
 from msnmix.base.linear_algebra import (
@@ -27,6 +28,7 @@ from ...model.tail_prior import log_tail_prior
 from ...model.ties import VOLUME_WEIGHT, typical_scale
 
 # %% ../../../nbs/sampler/moves/prior_slope.ipynb #b18fdf3d
+@by_address
 class Constants(NamedTuple):
     """The clusters' priors, stacked. Fields have the names of `ClusterPrior`'s."""
 

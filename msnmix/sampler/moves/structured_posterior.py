@@ -7,15 +7,16 @@ __all__ = ['StructuredTarget', 'read_rows', 'structured_posterior']
 
 # %% ../../../nbs/sampler/moves/structured_posterior.ipynb #15948bb3
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from ...base.array_types import Floats, Ints
+from ...base.addresses import by_address
+from ...base.array_types import Floats
 from ...base.compilation import by_last_class, helper, kernel
 from ...base.linear_algebra import add_block, add_outer, add_to, inverse_root, times
 from ...model.parameters import Parameters
-from ...model.patterns import Stacks, Subjects
+from ...model.patterns import Part, Stacks, Subjects
 from msnmix.model.spread import (
     B,
     Recipe,
@@ -100,13 +101,13 @@ def _pull_spread(
     add_block(out, 0, 0, own)
 
 # %% ../../../nbs/sampler/moves/structured_posterior.ipynb #c3c97175
+@by_address
 class StructuredTarget(NamedTuple):
     """All that the posterior density depends on."""
 
     form: Form
-    subjects: tuple[Any, ...]  # `Subjects` or `Stacks`, for each stratum that has any
+    parts: list[Part]
     constants: Constants
-    strata: Ints  # which those are
     blueprint: Blueprint
 
 
@@ -183,20 +184,20 @@ def structured_posterior(
     x: Floats, target: StructuredTarget
 ) -> tuple[float, Floats, float, Floats]:
     """The log density at x, its slope, the log-likelihood, and the clusters' probabilities."""
-    form, parts, constants, strata, blueprint = target
+    form, constants, blueprint = target.form, target.constants, target.blueprint
     (theta, Sigma), slope = read_rows(x, form, blueprint.recipe), zero_parameters(form)
     Sigma_bar, total, belief = np.zeros(Sigma.shape), 0.0, x[:, :0].copy()
     if not within_reach(theta, constants):
         return -math.inf, np.zeros(x.shape), -math.inf, belief
-    for place, g in enumerate(strata):
+    for place, part in enumerate(target.parts):
         theta.Sigma.fill(0.0)
         slope.Sigma.fill(0.0)
         for k in range(len(x)):
-            add_block(theta.Sigma[k], 0, 0, Sigma[k, g])
-        fit, w = _add_data(slope, theta, parts[place])
+            add_block(theta.Sigma[k], 0, 0, Sigma[k, part.stratum])
+        fit, w = _add_data(slope, theta, part.subjects)
         total, belief = total + fit, _side_by_side(belief, w) if place else w
         for k in range(len(x)):
-            add_block(Sigma_bar[k, g], 0, 0, slope.Sigma[k])
+            add_block(Sigma_bar[k, part.stratum], 0, 0, slope.Sigma[k])
     prior, pulled = _finish(
         x, (theta, Sigma), (slope, Sigma_bar), (form, constants, blueprint)
     )

@@ -11,11 +11,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...base.addresses import by_address
 from ...base.array_types import Floats, Ints
+from ...base.linear_algebra import overwrite
 from ...model.cluster_prior import ClusterPrior
 from ...model.likelihood import average_fit
-from ...model.observations import Data
+from ...model.observations import Data, blank_parameters
 from ...model.parameters import Parameters
+from ..compiled_steps import prepared_step
 from .charts import Atlas, fit_chart, locate, match_rows, read_atlas
 from msnmix.sampler.moves.landscape import (
     Target,
@@ -39,13 +42,19 @@ def new_trail(data: Data, priors: list[ClusterPrior], length: int) -> dict[str, 
     return {"trail": np.full((length, *slot.shape), np.nan)} if fits else {}
 
 
-def leave_trail(data: Data, state: State, rng: np.random.Generator, form: Form) -> None:
+@by_address
+class _Trail(NamedTuple):
+    points: Floats
+    form: Form
+
+
+@prepared_step(lambda data, state, rng, form: _Trail(state.proposals["trail"], form))
+def leave_trail(
+    data: Data, state: State, rng: np.random.Generator, trail: _Trail
+) -> None:
     """Note where the chain is, in place of the oldest note."""
-    trail, volume = state.proposals["trail"], np.array([p.volume for p in state.priors])
-    coasting = len(ahead := state.proposals.get("chart ahead", trail[:0])) > 0
-    trail[state.tuned % len(trail)] = (
-        ahead[0] if coasting else pack(state.theta, volume, form)
-    )
+    oldest = trail.points[state.tuned % len(trail.points)]
+    overwrite(oldest, pack(state.theta, state.volume, trail.form))
 
 # %% ../../../nbs/sampler/moves/survey.ipynb #1da8fd9a
 class _Stretch(NamedTuple):
@@ -83,12 +92,13 @@ def _stretches(
     each: list[Data], target: Target, proposals: list[dict[str, Floats]], named: bool
 ) -> list[_Stretch]:
     """Those of all chains, the longest first, and of equally long ones the best."""
-    found = []
+    found, shape = [], blank_parameters(each[0], len(target.form.slot)).Sigma.shape
     for chain, (data, own) in enumerate(zip(each, proposals, strict=True)):
         trail = own["trail"][~np.isnan(own["trail"][:, 0, 0])]  # it may not be full yet
         for c, x in _cut(trail, read_atlas(own, target.form.slot), named).items():
             some = [read_point(point, target)[0] for point in x[:: 1 + len(x) // 30]]
             draws = Parameters(*map(np.array, zip(*some, strict=True)))
+            draws = draws._replace(Sigma=draws.Sigma.reshape(len(some), *shape))
             belief, fit = average_fit(data, draws)
             given = (
                 fit
@@ -192,7 +202,6 @@ def survey(
         f"chart {name}": x for name, x in zip(Atlas._fields, arrays, strict=False)
     }
     shared["chart steps"] = np.outer([0.25, 0], np.ones(len(modes)))
-    shared["chart ahead"] = centre[:0]  # or copies of a chain would coast alike
     turns = [(turn, s.chain) for m in modes for turn, s in enumerate(m.stretches)]
     turns.sort(key=lambda pair: pair[0])
     return shared, list(dict.fromkeys(chain for _, chain in turns))

@@ -7,15 +7,22 @@ __all__ = ['BETA', 'XI', 'ETA', 'CHAIN', 'NU', 'DELTA', 'GAMMA', 'SIGMA', 'VOLUM
            'zero_parameters', 'read_row', 'unpack', 'pull_row', 'pull_back']
 
 # %% ../../../nbs/sampler/moves/unconstrained.ipynb #e387b3c3
-import functools
 import math
 from typing import NamedTuple
 
 import numpy as np
 
+from ...base.addresses import by_address
 from ...base.array_types import Bools, Floats, Ints
 from ...base.compilation import helper, inlined, kernel
-from ...base.linear_algebra import add_outer, add_to, dot, invert_lower, times
+from msnmix.base.linear_algebra import (
+    add_outer,
+    add_to,
+    dot,
+    inverse_root,
+    invert_lower,
+    times,
+)
 from ...model.cluster_prior import ClusterPrior
 from ...model.observations import Data
 from ...model.parameters import Parameters
@@ -29,6 +36,7 @@ from ...model.tail_prior import NU_LOW
 BETA, XI, ETA, CHAIN, NU, DELTA, GAMMA, SIGMA, VOLUME = range(9)
 
 
+@by_address
 class Form(NamedTuple):
     """How a row is laid out."""
 
@@ -71,44 +79,43 @@ def block(row: Floats, form: Form, which: int) -> Floats:
     return row[form.ends[which] : form.ends[which + 1]]
 
 # %% ../../../nbs/sampler/moves/unconstrained.ipynb #3425e8e6
-def _free_coordinates(theta: Parameters) -> tuple[Floats, Floats]:
-    """η, and the ρ and log τ."""
-    psi = theta.psi
-    M = np.linalg.inv(
-        np.linalg.cholesky(theta.Sigma + B * psi[..., None] * psi[..., None, :])
-    )
-    g, (a, b) = np.matvec(M, psi), _lower(psi.shape[-1])
-    chain = np.where(a == b, -np.log(M[..., a, a]), -M[..., a, b] / M[..., a, a])
-    return g / np.sqrt(1 - B * np.vecdot(g, g))[..., None], chain
-
-
-def pack(theta: Parameters, volume: Floats, form: Form) -> Floats:
-    """(..., K, width) coordinates, for one value of the parameters or for many."""
-    psi, present, J = theta.psi, form.ends[1:] > form.ends[:-1], theta.psi.shape[-1]
-    spread = theta.spread[..., :J], theta.spread[..., J:]
-    beta = theta.beta + MEAN_T * form.beta_shift[:, None] * psi[..., None, :]
-    blocks = [
-        beta.reshape(*psi.shape[:-1], -1),
-        theta.xi + MEAN_T * psi @ form.xi_shift.T,
-        *(spread if form.spread else _free_coordinates(theta)),
-        theta.nu[..., None] - NU_LOW,
-        theta.delta,
-        theta.gamma,
-        theta.sigma[..., None],
-        volume[..., None],
-    ]
-    kept = [
-        np.log(x) if c in (NU, SIGMA, VOLUME) else x
-        for c, x in enumerate(blocks)
-        if present[c]
-    ]
-    return np.concatenate(kept, axis=-1)
-
-
-_lower = functools.cache(np.tril_indices)
-
-# %% ../../../nbs/sampler/moves/unconstrained.ipynb #5b9a7748
 @helper
+def _write_factors(row: Floats, psi: Floats, Sigma: Floats, form: Form) -> None:
+    """η, and the ρ and log τ."""
+    C, chain, place = Sigma.copy(), block(row, form, CHAIN), 0
+    add_outer(C, B, psi, psi)
+    M = inverse_root(C)
+    g = times(M, psi)
+    add_to(block(row, form, ETA), 1 / math.sqrt(1 - B * dot(g, g)), g)
+    for j in range(len(M)):
+        add_to(chain[place:], -1 / M[j, j], M[j, :j])
+        chain[place + j], place = -math.log(M[j, j]), place + j + 1
+
+
+@kernel
+def pack(theta: Parameters, volume: Floats, form: Form) -> Floats:
+    """The (K, width) coordinates of the parameters and the volumes."""
+    x, J = np.zeros(form.slot.shape), theta.psi.shape[1]
+    for k in range(len(x)):
+        row, beta, psi = x[k], theta.beta[k].copy(), theta.psi[k]
+        add_outer(beta, MEAN_T, form.beta_shift, psi)
+        add_to(block(row, form, BETA), 1.0, beta.ravel())
+        add_to(block(row, form, XI), 1.0, theta.xi[k])
+        add_to(block(row, form, XI), MEAN_T, times(form.xi_shift, psi))
+        if form.spread:
+            add_to(block(row, form, ETA), 1.0, theta.spread[k])
+            add_to(block(row, form, CHAIN), 1.0, theta.spread[k, J:])
+        else:
+            _write_factors(row, psi, theta.Sigma[k], form)
+        add_to(block(row, form, DELTA), 1.0, theta.delta[k])
+        add_to(block(row, form, GAMMA), 1.0, theta.gamma[k])
+        block(row, form, NU).fill(math.log(theta.nu[k] - NU_LOW))
+        block(row, form, SIGMA).fill(math.log(theta.sigma[k]))
+        block(row, form, VOLUME).fill(math.log(volume[k]))
+    return x
+
+
+@kernel
 def _factors(row: Floats, form: Form) -> tuple[Floats, Floats, Floats, float]:
     """Γ⁻¹, A, η and s of equation (1)."""
     J, chain, place = form.xi_shift.shape[1], block(row, form, CHAIN), 0
