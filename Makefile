@@ -51,9 +51,9 @@ lowest:
 	.venv-lowest/bin/python -m pip install --quiet --constraint .venv-lowest/constraints.txt --editable ".[test]"
 	OPENBLAS_NUM_THREADS=1 LOKY_MAX_CPU_COUNT=1 .venv-lowest/bin/pytest --numprocesses 2
 
-# These two rewrite the tables in nbs/guide/results. Name some studies with ONLY="a b".
+# These two rewrite the tables in nbs/guide/results. Name some parts with ONLY="a b".
 studies: .venv/dev-installed
 	$(BIN)/python -m studies $(ONLY)
 
 bench: .venv/bench-installed
-	$(BIN)/python -m benchmarks
+	$(BIN)/python -m benchmarks $(ONLY)

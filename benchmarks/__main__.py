@@ -1,15 +1,15 @@
-"""Measure everything in one run, and write the tables that the book shows."""
+"""Write the tables of the book's page on speed: all, or those that are named."""
 
 import importlib.metadata
 import os
 import platform
 import re
+import sys
 import warnings
 from pathlib import Path
 
 import pandas as pd
 
-from benchmarks import efficiency, growth, large_input, scaling, trials
 from benchmarks.common import simulation_1
 from msnmix.runner.workers import one_thread
 from studies.common import store
@@ -20,7 +20,7 @@ def machine() -> pd.DataFrame:
     names = (
         re.findall(r"model name\s*: (.*)", info.read_text()) if info.exists() else []
     )
-    libraries = ["numpy", "numba", "numpyro", "jax", "scikit-learn"]
+    libraries = ["numpy", "numba", "numpyro", "nutpie", "jax", "scikit-learn"]
     facts = {
         "Processor": f"{names[0] if names else platform.processor()}, {os.cpu_count()} cores",
         "Python": f"{platform.python_version()} on {platform.system()}",
@@ -32,25 +32,20 @@ def machine() -> pd.DataFrame:
     return pd.DataFrame(facts.items(), columns=["item", "value"])
 
 
+PARTS = [
+    "peers",
+    "growth",
+    "first_release",
+    "waiting",
+    "scaling",
+    "steps",
+    "trials",
+    "large_input",
+]
+if unknown := set(sys.argv[1:]) - set(PARTS):
+    sys.exit(f"There is no benchmark {min(unknown)}. Choose from {', '.join(PARTS)}.")
 warnings.simplefilter("ignore")  # many of these fits are too short to converge
-rows = []
+store(machine(), "speed_machine")
 with one_thread():
-    for measure in (
-        efficiency.against_other_samplers,
-        efficiency.against_em,
-        efficiency.on_two_cores,
-        efficiency.imputing,
-        scaling.starting_up,
-        scaling.with_subjects,
-    ):
-        for row in measure():
-            rows.append(row)
-            print(*row, sep=" | ", flush=True)
-    store(pd.DataFrame(rows), "speed")
-    store(machine(), "speed_machine")
-    for table in (efficiency.gains, scaling.with_visits_and_clusters, scaling.by_step):
-        store(found := table(), f"speed_{table.__name__}")
-        print(found.to_string(index=False), flush=True)
-    growth.main()
-    trials.main()
-    large_input.main()
+    for part in sys.argv[1:] or PARTS:
+        importlib.import_module(f"benchmarks.{part}").main()

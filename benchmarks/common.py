@@ -1,7 +1,7 @@
 """Clocks, the data, and the measure: the smallest ESS per CPU second."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -11,7 +11,7 @@ import pandas as pd
 import msnmix
 from msnmix.api.options import sort_options
 from msnmix.base.array_types import Floats
-from msnmix.data.study import build_study
+from msnmix.data.timed_study import study_for
 from msnmix.model.parameters import Parameters
 from msnmix.posterior.diagnostics import ess_bulk
 from msnmix.runner.sampler_input import SamplerInput, choose_prior
@@ -19,18 +19,55 @@ from msnmix.sampler.chain import advance
 from msnmix.sampler.starts import start_chains
 from msnmix.sampler.sweep import SweepOptions
 from studies import designs
-from studies.common import LONG
+from studies.common import LONG, store
 
 ROOT = Path(__file__).resolve().parent.parent
-MODEL: dict[str, Any] = LONG | {"clusters": 3, "membership": "~ w", "progress": False}
+MODEL: dict[str, Any] = LONG | {"formula": "y ~ x", "clusters": 3, "membership": "~ w"}
+
+
+SEEDS = (1, 2, 3)
 
 
 class Row(NamedTuple):
     measure: str
-    target: str
     result: str
-    met: bool
     detail: str
+
+
+class Run(NamedTuple):
+    ess: float
+    seconds: float
+
+
+def rounded(x: float) -> str:
+    """To three digits, without an exponent."""
+    return np.format_float_positional(x, 3, fractional=False, trim="-")
+
+
+def ratio_row(measure: str, ratios: Iterable[float], detail: str) -> Row:
+    """The median, with the range after the detail."""
+    least, median, most = map(rounded, np.quantile(list(ratios), [0, 0.5, 1]))
+    return Row(measure, f"{median} ×", f"{detail}. From {least} to {most}")
+
+
+def against(measure: str, ours: list[Run], theirs: list[Run], more: str = "") -> Row:
+    """Our ESS per CPU second over theirs, seed by seed."""
+    said = [f"{e:.0f} in {rounded(s)} s" for e, s in np.median([ours, theirs], axis=1)]
+    ratios = (
+        a.ess / a.seconds / (b.ess / b.seconds)
+        for a, b in zip(ours, theirs, strict=True)
+    )
+    return ratio_row(measure, ratios, f"ESS {said[0]}, against {said[1]}{more}")
+
+
+def record(name: str, *measures: Callable[[], Iterable[Row]]) -> None:
+    """Take the measures, and store them as one table."""
+    rows = []
+    for measure in measures:
+        for row in measure():
+            print(*row, sep=" | ", flush=True)
+            rows.append(row)
+    store(pd.DataFrame(rows), f"speed_{name}")
 
 
 def timed(
@@ -63,24 +100,30 @@ def smallest_ess(*arrays: Floats) -> float:
     return float(ess_bulk(x[np.ptp(x, axis=(1, 2)) > 0]).min())
 
 
-def ess_of(theta: Parameters, everything: bool = False) -> float:
-    """Over β, ψ, Σ and δ; with `everything`, ν, γ and σ² too."""
+def ess_of(theta: Parameters) -> float:
+    """Over the coefficients, ψ, Σ or D, the error's sd, and δ."""
     delta = theta.delta - theta.delta[:, :, -1:]
-    rest = [1 / theta.nu, theta.gamma, theta.sigma] if everything else []
-    return smallest_ess(theta.beta, theta.psi, theta.Sigma, delta, *rest)
+    return smallest_ess(
+        theta.beta, theta.xi, theta.psi, theta.Sigma, theta.residual_sd, delta
+    )
 
 
-def whole_fit(data: pd.DataFrame, **options: Any) -> tuple[msnmix.Fit, float]:
-    """Four chains of 1000 + 1000 on one core, and the CPU seconds of the whole call."""
-    usual = {"draws": 1000, "cores": 1, "rng": 1}
-    return timed(lambda: msnmix.fit(data, "y ~ x", **MODEL | usual | options))
+def whole_fit(data: Any, **options: Any) -> tuple[msnmix.Fit, float]:
+    """A default fit on one core, and the CPU seconds of the whole call."""
+    return timed(lambda: msnmix.fit(data, cores=1, **options | {"progress": False}))
 
 
-def sampler_input(
-    data: pd.DataFrame, formula: str = "y ~ x", **options: Any
-) -> SamplerInput:
-    design, settings, _ = sort_options(MODEL | options)
-    return choose_prior(build_study(data, formula, **design), settings, None)
+def compile_for(data: Any, **options: Any) -> None:
+    whole_fit(data, **options | {"warmup": 300, "draws": 10, "rng": 0})
+
+
+def prepared(data: pd.DataFrame, formula: str, **options: Any) -> SamplerInput:
+    design, settings, _ = sort_options(options)
+    return choose_prior(study_for(data, formula, **design), settings, None)
+
+
+def sampler_input(data: pd.DataFrame, **options: Any) -> SamplerInput:
+    return prepared(data, **MODEL | options)
 
 
 def sweeper(

@@ -3,71 +3,62 @@
 import subprocess
 import sys
 import tempfile
-import warnings
+from collections import defaultdict
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 import msnmix
 from benchmarks import growth_nuts
-from benchmarks.common import ROOT, Row, smallest_ess, sweeper, timed
-from benchmarks.efficiency import rate
-from msnmix.api.options import sort_options
-from msnmix.data.timed_study import study_for
-from msnmix.model.parameters import Parameters
-from msnmix.runner.sampler_input import SamplerInput, choose_prior
-from msnmix.runner.workers import one_thread
+from benchmarks.common import (
+    ROOT,
+    SEEDS,
+    Row,
+    Run,
+    against,
+    compile_for,
+    ess_of,
+    prepared,
+    ratio_row,
+    record,
+    timed,
+    whole_fit,
+)
+from msnmix.runner.sampler_input import SamplerInput
 from msnmix.sampler.chain import Chain, advance
 from msnmix.sampler.starts import start_chains
 from msnmix.sampler.sweep import SweepOptions
 from msnmix.sampler.warm_up import first_trail, next_survey, regroup, with_trail
-from studies.common import store
 from studies.growth import MODEL, TERMS, TWO
 from studies.growth_references import LCMM, SHARED
 
 
-def prepared(data: pd.DataFrame, formula: str, **options: Any) -> SamplerInput:
-    design, settings, _ = sort_options(options)
-    return choose_prior(study_for(data, formula, **design), settings, None)
-
-
-def ess_of(theta: Parameters) -> float:
-    """Over the coefficients, D, σ and δ."""
-    delta = theta.delta - theta.delta[:, :, -1:]
-    return smallest_ess(theta.xi, theta.Sigma, theta.residual_sd, delta)
-
-
 def against_numpyro() -> Iterator[Row]:
     rivals = {
-        "NUTS at its defaults": (growth_nuts.as_usual, False),
-        "NUTS with a dense mass matrix and our rotated records": (
+        "NumPyro at its defaults": (growth_nuts.as_usual, False),
+        "NumPyro with a dense mass matrix and our rotated records": (
             growth_nuts.by_hand,
             True,
         ),
     }
     for name in ("lcmm, data_hlme", "lcmm, IST") if SHARED.exists() else ():
-        data, call = LCMM[name].data(), LCMM[name].call
-        quiet = call | {"cores": 1, "progress": False}
-        msnmix.fit(data, **quiet, warmup=300, draws=10)  # compiles
-        fits = [
-            timed(lambda s=s, d=data, q=quiet: msnmix.fit(d, **q, draws=1000, rng=s))
-            for s in range(3)
-        ]
-        ours, said = rate([(ess_of(fit.theta), seconds) for fit, seconds in fits])
-        given = prepared(data, **call)
-        start = sweeper(given, SweepOptions(), 200)(1)[0].at((0, 0))
-        for rival, (density, dense) in rivals.items():
-            theta, seconds = growth_nuts.sample(given, density(given), start, dense)
-            theirs, detail = rate([(ess_of(given.coordinates.restore(theta)), seconds)])
-            ratio, measure = ours / theirs, f"{name.split(', ')[1]}, against {rival}"
-            yield Row(
-                measure,
-                "≥ 10 ×",
-                f"{ratio:.1f} ×",
-                ratio >= 10,
-                f"{said}. NUTS {detail}",
+        data, call, runs = LCMM[name].data(), LCMM[name].call, defaultdict(list)
+        compile_for(data, **call)
+        start = charted(given := prepared(data, **call)).theta
+        for seed in SEEDS:
+            fit, seconds = whole_fit(data, **call, rng=seed)
+            runs["ours"].append(Run(ess_of(fit.theta), seconds))
+            for rival, (density, dense) in rivals.items():
+                theta, seconds = growth_nuts.sample(
+                    given, density(given), start, dense, seed
+                )
+                runs[rival].append(
+                    Run(ess_of(given.coordinates.restore(theta)), seconds)
+                )
+        for rival in rivals:
+            yield against(
+                f"{name.split(', ')[1]}, over {rival}", runs["ours"], runs[rival]
             )
 
 
@@ -99,11 +90,9 @@ def with_records() -> Iterator[Row]:
     ]
     few, many = 5 * np.median(times, axis=0)
     detail = f"{many:.1f} ms against {few:.1f}, for 1,000 subjects in two skew-normal clusters"
-    yield Row(
-        "A sweep at 100 records a subject, against 10",
-        "≤ 1.5 ×",
-        f"{many / few:.2f} ×",
-        many <= 1.5 * few,
+    yield ratio_row(
+        "A sweep at 100 records a subject, over one at 10",
+        (b / a for a, b in times),
         detail,
     )
 
@@ -140,24 +129,9 @@ def with_subjects() -> Iterator[Row]:
     peak, seconds = map(float, said.split())
     detail = f"One chain of 300 + 200 sweeps, with its starts and printout, in {seconds:.0f} s"
     yield Row(
-        "Peak memory, 100,000 subjects with 10 records",
-        "≤ 2 GiB",
-        f"{peak:.2f} GiB",
-        peak <= 2,
-        detail,
+        "Peak memory, 100,000 subjects with 10 records", f"{peak:.2f} GiB", detail
     )
 
 
 def main() -> None:
-    rows = []
-    for measure in (with_records, with_subjects, against_numpyro):
-        for row in measure():
-            rows.append(row)
-            print(*row, sep=" | ", flush=True)
-    store(pd.DataFrame(rows), "speed_growth")
-
-
-if __name__ == "__main__":
-    warnings.simplefilter("ignore")
-    with one_thread():
-        main()
+    record("growth", against_numpyro, with_records, with_subjects)

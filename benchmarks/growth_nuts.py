@@ -10,7 +10,7 @@ import numpyro.distributions as dist
 import pandas as pd
 from jax.scipy.special import logsumexp
 
-from benchmarks.nuts import timed_chains
+from benchmarks.nuts import by_numpyro
 from msnmix.base.array_types import Floats
 from msnmix.model.cluster_prior import ClusterPrior
 from msnmix.model.observations import Data
@@ -101,9 +101,9 @@ def model(data: Data, priors: list[ClusterPrior], density: Density) -> None:
 
 
 def sample(
-    given: SamplerInput, density: Density, start: Parameters, dense: bool
+    given: SamplerInput, density: Density, start: Parameters, dense: bool, seed: int
 ) -> tuple[Parameters, float]:
-    """Four chains of 1000 + 1000 draws from `start`, and their CPU seconds less compilation."""
+    """One chain from `start`, and their CPU seconds less compilation."""
     data, priors = given.data, given.priors
     values = {
         "own": start.xi[:, : data.own],
@@ -111,10 +111,10 @@ def sample(
         "spread": start.spread[0, 3:] + start.spread[0, 2] * np.array([1, 1, 0, 0]),
         "delta": (start.delta - start.delta[-1])[:-1].ravel(),
     }
-    draws, seconds = timed_chains(
-        lambda: model(data, priors, density), values, 4, dense
+    draws, seconds = by_numpyro(
+        lambda: model(data, priors, density), values, seed, dense, chains=1
     )
-    theta = Parameters(*(np.broadcast_to(a, (4, 1000, *a.shape)) for a in start))
+    theta = Parameters(*(np.broadcast_to(a, (1, 1000, *a.shape)) for a in start))
     theta = theta._replace(
         xi=draws["xi"],
         Sigma=np.broadcast_to(draws["D"][:, :, None], theta.Sigma.shape),
@@ -123,7 +123,6 @@ def sample(
         ),
         delta=draws["log odds"],
     )
-    chain, draw, _ = np.ogrid[
-        :4, :1000, :1
-    ]  # its chains may swap labels, so order by level
+    # It may swap labels, so the clusters are put in order of level.
+    chain, draw, _ = np.ogrid[:1, :1000, :1]
     return theta.at((chain, draw, np.argsort(theta.xi[..., 0]))), seconds

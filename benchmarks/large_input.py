@@ -126,7 +126,3 @@ def main() -> None:
                 f"speed_{measure.__name__}",
             )
             print(table.to_string(index=False), flush=True)
-
-
-if __name__ == "__main__":
-    main()

@@ -1,167 +1,113 @@
-"""How time and memory grow, and what starting up costs."""
+"""How time and memory grow with the subjects, the visits and the clusters."""
 
-import os
-import subprocess
-import sys
-import tempfile
-import time
 from collections.abc import Iterator
-from contextlib import suppress
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
-import psutil
+from sklearn.mixture import GaussianMixture
 
-from benchmarks.common import MODEL, Row, sampler_input, simulation_1, sweeper
-from msnmix.sampler.state import new_state
-from msnmix.sampler.sweep import SweepOptions, list_steps
+from benchmarks.common import (
+    MODEL,
+    SEEDS,
+    Row,
+    ratio_row,
+    record,
+    sampler_input,
+    sweeper,
+    timed,
+)
+from benchmarks.processes import fit_in_new_process
+from msnmix.sampler.sweep import SAMPLERS, SweepOptions
 from studies import designs
+from studies.common import store
 
 
-def in_new_process(code: str, **env: str) -> tuple[float, float]:
-    """Wall seconds, and the peak GiB of the process together with its workers."""
-    start, peak = time.perf_counter(), 0
-    process = psutil.Popen(
-        [sys.executable, "-W", "ignore", "-c", code],
-        env=os.environ | env,
-        stdout=subprocess.DEVNULL,
-    )
-    while process.poll() is None:
-        with suppress(psutil.Error):
-            peak = max(
-                peak,
-                sum(p.memory_info().rss for p in [process, *process.children(True)]),
-            )
-        time.sleep(0.05)
-    if process.returncode:
-        raise RuntimeError(f"failed: {code}")
-    return time.perf_counter() - start, peak / 2**30
-
-
-def fit_in_new_process(
-    data: pd.DataFrame, then: str, options: dict[str, int], **env: str
-) -> tuple[float, float]:
-    with tempfile.TemporaryDirectory() as folder:
-        data[["subject", "visit", "x", "w", "y"]].to_pickle(
-            path := Path(folder, "data")
+def with_few_subjects() -> Iterator[Row]:
+    times = []
+    for seed in SEEDS:
+        studies = (designs.simulate(designs.SIMULATION_1, n, seed) for n in (100, 3000))
+        few, many = (sweeper(sampler_input(x), SweepOptions(), 600) for x in studies)
+        times.append(
+            1e6 * np.median([(few(2000)[1], many(300)[1]) for _ in range(3)], axis=0)
         )
-        call = f"msnmix.fit(pandas.read_pickle({str(path)!r}), 'y ~ x', "
-        call += f"rng=1, **{MODEL | options})"
-        return in_new_process(f"import msnmix, pandas; {call}{then}", **env)
+    detail = "{:.0f} µs against {:.0f}".format(*np.median(times, axis=0))
+    yield ratio_row(
+        "A sweep at 100 subjects, over one at 3,000", (a / b for a, b in times), detail
+    )
 
 
-def with_subjects() -> Iterator[Row]:
+def with_many_subjects() -> Iterator[Row]:
     found, chains = {}, {}
     for n in (10_000, 100_000, 1_000_000):
         data = designs.simulate(designs.SIMULATION_1, n, 0, missing=0.1)
+        short = MODEL | {"chains": 2, "warmup": 10, "draws": 10}
         found[n] = fit_in_new_process(
-            data, ".waic()", {"chains": 2, "warmup": 10, "draws": 10}
+            data[["subject", "visit", "x", "w", "y"]], ".waic()", short
         )
         chains[n] = sweeper(sampler_input(data), SweepOptions(), 1)
-    rounds = [
-        {n: run(5_000_000 // n)[1] for n, run in chains.items()} for _ in range(5)
-    ]
-    sweep = pd.DataFrame(rounds).median()
-    for n, limit in ((100_000, 1), (1_000_000, 4)):
-        (seconds, memory), ratio = found[n], sweep[n] / sweep[n // 10]
-        detail = (
-            f"{1000 * sweep[n]:.0f} ms against {1000 * sweep[n // 10]:.1f} (medians)"
-        )
-        yield Row(
-            f"A sweep at n = {n:,}, against a tenth of that",
-            "≤ 12 ×",
-            f"{ratio:.1f} ×",
-            ratio <= 12,
+    sweep = pd.DataFrame(
+        [
+            {n: 1000 * run(5_000_000 // n)[1] for n, run in chains.items()}
+            for _ in range(5)
+        ]
+    )
+    for n in (100_000, 1_000_000):
+        detail = f"{sweep[n].median():.0f} ms against {sweep[n // 10].median():.1f}"
+        yield ratio_row(
+            f"A sweep at {n:,} subjects, over a tenth of that",
+            sweep[n] / sweep[n // 10],
             detail,
         )
-        detail = f"two workers, 20 sweeps each; {seconds:.0f} s against {found[n // 10][0]:.0f}"
+        detail = f"Two workers, 20 sweeps each, in {found[n][0]:.0f} s"
         yield Row(
-            f"Memory at n = {n:,}, WAIC included",
-            f"< {limit} GiB",
-            f"{memory:.2f} GiB",
-            memory < limit,
-            detail,
+            f"Memory at {n:,} subjects, WAIC included", f"{found[n][1]:.2f} GiB", detail
         )
 
 
-def starting_up() -> Iterator[Row]:
-    data, _ = simulation_1()
-    with tempfile.TemporaryDirectory() as cache:
-        first, later = (
-            fit_in_new_process(data, "", {}, NUMBA_CACHE_DIR=cache)[0] for _ in range(2)
+def against_em() -> Iterator[Row]:
+    data = designs.simulate(designs.SIMULATION_1, 100_000, 0)
+    Y = data["y"].to_numpy().reshape(-1, 4)
+    em = GaussianMixture(3, max_iter=1, tol=0, warm_start=True, random_state=0).fit(Y)
+    binary, continuous = (
+        sweeper(sampler_input(data, membership=m), SAMPLERS["gibbs"], 2)
+        for m in ("~ w", "~ q")
+    )
+    times = []
+    for _ in range(5):
+        short, long = (
+            timed(lambda n=n: em.set_params(max_iter=n).fit(Y))[1] for n in (1, 11)
         )
-    detail = f"Simulation 1 with the defaults; {later:.0f} s the next time"
-    yield Row(
-        "First call after installing", "≤ 60 s", f"{first:.0f} s", first <= 60, detail
+        times.append([(long - short) / 10, binary(10)[1], continuous(10)[1]])
+    theirs, ours, slower = 1000 * np.median(times, axis=0)
+    detail = f"{ours:.0f} ms against {theirs:.0f}; {slower:.0f} with w continuous"
+    yield ratio_row(
+        "A plain sweep at 100,000 subjects, over an EM step",
+        (b / a for a, b, _ in times),
+        detail,
     )
-    imports = in_new_process("import msnmix")[0]
-    usage = in_new_process("import msnmix.cli; msnmix.cli.main(['--help'])")[0]
-    yield Row(
-        "import msnmix; msnmix --help",
-        "≤ 1 s",
-        f"{imports:.2f} s; {usage:.2f} s",
-        max(imports, usage) <= 1,
-        "",
-    )
-    short = {"clusters": 1, "warmup": 0, "draws": 10}
-    overhead = float(
-        np.median([fit_in_new_process(data, "", short)[0] for _ in range(3)])
-    )
-    yield Row(
-        "Overhead of a later run",
-        "≤ 4 s",
-        f"{overhead:.1f} s",
-        overhead <= 4,
-        "a new process that fits ten draws",
+
+
+def apart(J: int, K: int, seed: int) -> pd.DataFrame:
+    """1,000 subjects in clusters that lie far apart, with a fifth of the values missing."""
+    beta = np.zeros((K, 2, J))
+    beta[:, 0] = 6.0 * np.arange(K)[:, None]
+    return designs.simulate(
+        {"beta": beta, "psi": 1, "Sigma": 0.5 * np.eye(J) + 0.5},
+        1000,
+        seed,
+        missing=0.2,
     )
 
 
 def with_visits_and_clusters() -> pd.DataFrame:
     rows = []
     for J, K in [(4, 1), (4, 2), (4, 3), (4, 5), (4, 10), (10, 3), (20, 3), (40, 3)]:
-        beta = np.zeros((K, 2, J))
-        beta[:, 0] = 6.0 * np.arange(K)[:, None]
-        data = designs.simulate(
-            {"beta": beta, "psi": 1, "Sigma": 0.5 * np.eye(J) + 0.5},
-            1000,
-            0,
-            missing=0.2,
-        )
-        given = sampler_input(data, clusters=K)
-        seconds = sweeper(given, SweepOptions(), 5)(1200 // J)[1]
-        rows.append((J, K, len(given.data.patterns.seen), round(1000 * seconds, 1)))
+        given = sampler_input(apart(J, K, 0), clusters=K)
+        seconds = sweeper(given, SweepOptions(), 5)(2400 // J)[1]
+        rows.append((J, K, len(given.data.patterns.seen), round(1000 * seconds, 2)))
     return pd.DataFrame(rows, columns=["visits", "clusters", "patterns", "ms a sweep"])
 
 
-def by_step() -> pd.DataFrame:
-    """Where a sweep's time goes."""
-    cases = {
-        "skew-normal": (designs.simulate(designs.SIMULATION_1, 1000, 0), {}),
-        "skew-t, with a missingness model": (
-            designs.simulate(designs.SIMULATION_1, 1000, 0, df=5, missing=0.2),
-            {"family": "skew-t", "missingness": "~ q"},
-        ),
-    }
-    columns, rng = {}, np.random.default_rng(1)
-    for name, (table, options) in cases.items():
-        given = sampler_input(table, **options)
-        data, priors = given.data, given.priors
-        state = new_state(data, sweeper(given, SweepOptions())(1)[0].at((0, 0)), priors)
-        steps = list_steps(data, priors, SweepOptions())
-        times = np.zeros((400, len(steps)))
-        for sweep, s in np.ndindex(times.shape):
-            state.tuned, start = sweep + 21, time.perf_counter()
-            steps[s](data, state, rng)
-            times[sweep, s] = 1e6 * (time.perf_counter() - start)
-        columns[name] = pd.Series(
-            times.mean(axis=0), [getattr(s, "func", s).__name__ for s in steps]
-        )
-    order = columns["skew-t, with a missingness model"].index
-    return (
-        pd.DataFrame(columns)
-        .loc[order]
-        .round()
-        .astype("Int64")
-        .reset_index(names="step")
-    )
+def main() -> None:
+    record("scaling", with_few_subjects, with_many_subjects, against_em)
+    store(with_visits_and_clusters(), "speed_with_visits_and_clusters")

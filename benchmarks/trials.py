@@ -1,15 +1,11 @@
 """Conditional means with their jackknife, against the default Bayesian analysis."""
 
-import warnings
+from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
-import pandas as pd
-
 import msnmix
-from benchmarks.common import Row, timed
-from msnmix.runner.workers import one_thread
-from studies.common import store
+from benchmarks.common import Row, record, timed
 from studies.real_data import SHARED
 from studies.trials import FORMULA, trial
 
@@ -28,30 +24,26 @@ def against_bayes(
         )
     ratio = (fitting + exact) / (fitting + bayes)
     detail = f"After a fit of {fitting:.1f} s: {exact:.2f} s against {bayes:.2f}"
-    return Row(name, "< 10 ×", f"{ratio:.2f} ×", ratio < 10, detail)
+    return Row(name, f"{ratio:.2f} ×", detail)
 
 
-def main() -> None:
+def conditional_means() -> Iterator[Row]:
     model = {"formula": FORMULA, "subject": "subject", "visit": "visit"}
     large, arms = trial("normal", -0.8, 2000, 0), {"arm": "drug", "reference": 0}
-    rows = [against_bayes("2,000 simulated patients", large, model, arms)]
+    yield against_bayes("2,000 simulated patients", large, model, arms)
     model = {
         "formula": "CHANGE ~ BASVAL + THERAPY",
         "subject": "PATIENT",
         "visit": "VISIT",
     }
-    arms = {"arm": "THERAPY", "reference": "PLACEBO"}
+    arms, file = (
+        {"arm": "THERAPY", "reference": "PLACEBO"},
+        SHARED / "antidepressant.csv",
+    )
     for by in (None, "THERAPY") if SHARED.exists() else ():
         name = "Antidepressant trial" + ", a covariance for each arm" * bool(by)
-        rows.append(
-            against_bayes(
-                name, SHARED / "antidepressant.csv", model | {"covariance_by": by}, arms
-            )
-        )  # type: ignore[operator]
-    store(pd.DataFrame(rows), "speed_trials")
+        yield against_bayes(name, file, model | {"covariance_by": by}, arms)
 
 
-if __name__ == "__main__":
-    warnings.simplefilter("ignore")
-    with one_thread():
-        main()
+def main() -> None:
+    record("trials", conditional_means)
