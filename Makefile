@@ -18,7 +18,7 @@ $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
 .venv/%-installed: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable ".[$*]"
+	$(BIN)/python -m pip install --quiet --no-compile --editable ".[$*]"
 	touch $@
 
 export: .venv/dev-installed
@@ -42,7 +42,7 @@ notebooks: .venv/dev-installed
 	$(RUN) MPLBACKEND=agg nbdev_test --n_workers 2 --skip_folder_re '^[_.]|guide'
 
 book: .venv/dev-installed
-	$(RUN) python tools/book.py
+	$(RUN) python -m tools.book
 
 # The tests again, with every dependency at the lowest version that pyproject.toml allows.
 lowest:

@@ -14,6 +14,7 @@ STUDIES = [
     "skewness",
     "missingness",
     "selection",
+    "early_stops",
     "trials",
     "growth",
     "censoring",

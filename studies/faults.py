@@ -28,9 +28,13 @@ class Trial(NamedTuple):
 TRIALS: dict[str, list[Trial]] = {
     "gibbs.tying.update_centres": [Trial(SKEWED)],
     "gibbs.tying.update_scales": [Trial(SKEWED, repeats=10, effort=2)],
-    "gibbs.allocation.allocate": [Trial(HEAVY), Trial(HEAVY, copies=25)],
+    "gibbs.allocation.allocate": [Trial(HEAVY), Trial(HEAVY, copies=25, effort=3)],
     "gibbs.allocation.allocate_without_v": [Trial((*ATTENDED, "loose"))],
-    "gibbs.tails.update_tails": [Trial(HEAVY), Trial(HEAVY, copies=25)],
+    "gibbs.tails.update_tails": [
+        Trial(HEAVY),
+        Trial(HEAVY, copies=25),
+        Trial(HEAVY, repeats=10, effort=2),
+    ],
     "gibbs.weights.draw_t_and_d": [Trial(HEAVY)],
     "gibbs.weights.draw_d": [Trial((2, "t"))],
     "gibbs.truncated.draw_t": [Trial(SKEWED)],
@@ -64,7 +68,10 @@ TRIALS: dict[str, list[Trial]] = {
         Trial((*SKEWED, "loose"), repeats=10, effort=3),
         Trial((*SKEWED, "loose"), repeats=30, effort=10),
     ],
-    "moves.skewness.move_skewness": [Trial(SKEWED, effort=4)],
+    "moves.skewness.move_skewness": [
+        Trial(SKEWED, effort=4),
+        Trial((*SKEWED, "loose"), repeats=5, effort=2),
+    ],
     "moves.newton_membership.move_membership": [
         Trial(THREE, part="_propose"),
         Trial((*THREE, "loose"), repeats=10, effort=2, part="_propose"),
@@ -135,6 +142,7 @@ FAULTS: dict[str, list[Fault]] = {
         Fault(DF, "of the t density", "seen, nu).sum()", "seen, nu + 1).sum()"),
         Fault(JACOBIAN, "of log(ν - 2)", " + math.log(nu - NU_LOW)", ""),
         Fault(JACOBIAN, "of the scale", " + seen * math.log(g)", " + 0.0"),
+        Fault(JACOBIAN, "the skewness left out", "after - before", "0.0"),
         Fault(PRIOR, "of ν", "likelihood + prior", "likelihood"),
         Fault(
             PRIOR,

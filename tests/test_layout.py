@@ -96,7 +96,7 @@ def private(name):
 def test_no_module_touches_the_underscore_names_of_another():
     of_libraries = {"_repr_html_", "_replace", "_asdict", "_make", "_fields", "_exit"}
     of_libraries |= {"_cache", "_library_class", "_numba_type_", "_getvalue"}  # numba's
-    of_libraries |= {"_optimize_final_module"}
+    of_libraries |= {"_optimize_final_module", "_definitions"}
     for path in MODULES:
         assert not [name for name in imports(path) if private(name.split("/")[-1])]
         for node in nodes(path):

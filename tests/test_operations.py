@@ -38,6 +38,9 @@ ARMS = ["--arm", "arm", "--reference", "Placebo", "-m", "5"]
 @pytest.fixture(autouse=True)
 def here(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    # Workers must still find the compiled kernels.
+    cache = os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache"
+    monkeypatch.setenv("XDG_CACHE_HOME", str(cache))
     monkeypatch.setenv("HOME", str(tmp_path))
     monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
     small_trial().to_csv("data.csv", index=False)

@@ -98,7 +98,7 @@ def test_dask_with_a_worker_killed_part_way(cohort, serial, tmp_path):
 
 def test_a_killed_command_resumes_and_ctrl_c_keeps_the_draws(cohort, tmp_path):
     cohort.to_parquet(tmp_path / "data.parquet")
-    line = f"{LINE} --family normal --chains 2 --draws 400000"
+    line = f"{LINE} --family skew-t --chains 2 --draws 400000"
     command = [
         sys.executable,
         "-c",
@@ -126,7 +126,7 @@ def test_a_killed_command_resumes_and_ctrl_c_keeps_the_draws(cohort, tmp_path):
         status, size = process.wait(), checkpoint.stat().st_size
     part = msnmix.load(tmp_path / "msnmix-results" / "fit.nc")
     assert status == 130 and "Interrupted" in part.warnings[0]
-    whole = quick(cohort, family="normal", draws=part.posterior.sizes["draw"])
+    whole = quick(cohort, family="skew-t", draws=part.posterior.sizes["draw"])
     assert part.posterior.equals(whole.posterior)
     assert len(pd.read_csv(tmp_path / "msnmix-results" / "clusters.csv")) == 200
 

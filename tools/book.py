@@ -4,21 +4,18 @@ The title and the order of the chapters come from `_quarto.yml`. With --changed,
 whose source is the same as in the last build are not run again.
 """
 
-import re
 import shutil
 import subprocess
 import sys
-from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import Any
 
-import nbformat
 import yaml
-from nbclient import NotebookClient
+
+from tools.chapters import run_all
 
 ROOT = Path(__file__).resolve().parent.parent
 NBS, SOURCE = ROOT / "nbs", ROOT / "_build" / "source"
-TAGS = {"export": "exported", "echo": "hide-input", "default_exp": "remove-cell"}
 CONFIG = {
     "author": "the msnmix developers",
     "copyright": "2026, MIT licence",
@@ -57,38 +54,6 @@ def table_of_contents(contents: list[Any]) -> dict[str, Any]:
     return {"format": "jb-book", "root": page(root), "parts": parts}
 
 
-def prepare(path: Path) -> None:
-    """Turn a notebook's directives into tags, run it, and save it for Sphinx."""
-    target = SOURCE / path.relative_to(NBS)
-    if target.exists() and target.stat().st_mtime > path.stat().st_mtime:
-        return
-    notebook = nbformat.read(path, as_version=4)
-    prose = "".join(c.source for c in notebook.cells if c.cell_type == "markdown")
-    for formula in re.findall(r"\$\$(.*?)\$\$", prose, re.S):
-        # MathJax refuses this, but only once the page is in a browser.
-        if "\\tag" in formula and "\\\\" in formula:
-            raise ValueError(f"{path}: a formula with a line break cannot have a \\tag")
-    for cell in (cell for cell in notebook.cells if cell.cell_type == "code"):
-        lines = cell.source.splitlines()
-        names = [line[2:].split()[0].rstrip(":") for line in lines if line[:2] == "#|"]
-        code = [line for line in lines if line[:2] != "#|"]
-        cell.source = "\n".join(code)
-        cell.metadata.tags = [TAGS[name] for name in names if name in TAGS]
-        if (
-            code
-            and code[0].startswith(("import ", "from "))
-            and "guide" not in path.parts
-        ):
-            cell.metadata.tags.append("hide-input")
-            label = "Imports" if "export" in names else "Imports for the checks"
-            cell.metadata.mystnb = {"code_prompt_show": label}
-    NotebookClient(notebook, resources={"metadata": {"path": path.parent}}).execute()
-    for cell in (cell for cell in notebook.cells if cell.cell_type == "code"):
-        # Progress bars go to standard error. A printed fit repeats its warnings.
-        cell.outputs = [o for o in cell.outputs if o.get("name") != "stderr"]
-    nbformat.write(notebook, target)
-
-
 def main() -> None:
     site = yaml.safe_load((ROOT / "_quarto.yml").read_text("utf-8"))["website"]
     root, *sections = contents = site["sidebar"]["contents"]
@@ -100,8 +65,17 @@ def main() -> None:
         shutil.rmtree(ROOT / "_build", ignore_errors=True)
     ignore = shutil.ignore_patterns("*.ipynb", ".*")
     shutil.copytree(NBS, SOURCE, ignore=ignore, dirs_exist_ok=True)
-    with ProcessPoolExecutor(2) as pool:
-        list(pool.map(prepare, sorted(p for p in listed if p.suffix == ".ipynb")))
+    targets = {p: SOURCE / p.relative_to(NBS) for p in listed if p.suffix == ".ipynb"}
+    seconds = run_all(
+        {
+            page: target
+            for page, target in sorted(targets.items())
+            if not target.exists() or target.stat().st_mtime < page.stat().st_mtime
+        }
+    )
+    slowest = sorted(seconds, key=seconds.__getitem__, reverse=True)[:10]
+    print(f"{len(seconds)} notebooks ran. The slowest:", flush=True)
+    print(*(f"{p.stem} {seconds[p]:.0f} s" for p in slowest), sep=", ", flush=True)
     (SOURCE / "_toc.yml").write_text(yaml.safe_dump(table_of_contents(contents)))
     (SOURCE / "_config.yml").write_text(
         yaml.safe_dump({"title": site["title"]} | CONFIG)

@@ -81,7 +81,7 @@ def _store(compiled: Any, function: Callable[..., Any]) -> bool:
         numba.config.CACHE_DIR = usual
     return True
 
-# %% ../../nbs/base/compilation.ipynb #d6665c5e
+# %% ../../nbs/base/compilation.ipynb #ccacd732
 _OPTIONS = {"nopython": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 _INSIDE = _OPTIONS | {"no_cpython_wrapper": True, "fastmath": {"contract"}}  # a b + c
 
@@ -94,9 +94,10 @@ class _Door(CPUDispatcher):  # type: ignore[misc]
         return self.compiled._numba_type_
 
 
-def kernel(function: _Function) -> _Function:
-    """Compile `function` on its first call."""
-    compiled = Apart(function, targetoptions=_INSIDE)
+def kernel(function: _Function, any_order: bool = False) -> _Function:
+    """Compile `function` on its first call. It may be allowed to sum in `any_order`."""
+    freedom = {"fastmath": {"contract", "reassoc"}} if any_order else {}
+    compiled = Apart(function, targetoptions=_INSIDE | freedom)
     names = ", ".join(inspect.signature(function).parameters)
     code = compile(f"lambda {names}: run({names})", inspect.getfile(function), "eval")
     enter = eval(code, {"run": compiled, "__name__": __name__})

@@ -78,7 +78,7 @@ def _given_visits(
                         c += 1
     return out
 
-# %% ../../nbs/model/planned_visits.ipynb #c0798156
+# %% ../../nbs/model/planned_visits.ipynb #34e06c06
 class Unstructured:
     """The `OutcomeModel` in which ψ and Σ are free at every planned visit."""
 
@@ -99,11 +99,11 @@ class Unstructured:
     @staticmethod
     @helper
     def project(data: Data, theta: Parameters, k: int) -> Projection:
-        (K, J), R = theta.psi.shape, data.X @ theta.beta[k]
+        (K, J), Y = theta.psi.shape, data.Y
         if data.U.size:
-            R = residuals(data.Y, data, theta, np.full(len(R), k))
+            R = residuals(Y, data, theta, np.full(len(Y), k))
         else:  # the same, sooner
-            R = (data.Y.ravel() - R.ravel()).reshape(R.shape)
+            R = (Y.ravel() - (data.X @ theta.beta[k]).ravel()).reshape(Y.shape)
         Sigma = theta.Sigma.reshape(K, -1, J, J)[k]
         if data.scattered:
             out = project_by_gaps(R, theta.psi[k], Sigma[0], data.patterns)

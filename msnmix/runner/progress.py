@@ -5,10 +5,12 @@
 # %% auto #0
 __all__ = ['progress_bar', 'announcing']
 
-# %% ../../nbs/runner/progress.ipynb #18ccf635
+# %% ../../nbs/runner/progress.ipynb #90c8aca2
+import math
 import sys
+import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from typing import Any
 
 from numba.core import event
@@ -25,13 +27,13 @@ def progress_bar(total: int, progress: bool | None) -> Any:
         total=total, disable=not progress, bar_format=layout, leave=False, smoothing=0.1
     )
 
-# %% ../../nbs/runner/progress.ipynb #948f0f27
+# %% ../../nbs/runner/progress.ipynb #fc092b31
 class _Announcer(event.Listener):  # type: ignore[misc]
-    said = False
+    last = -math.inf  # when any of them spoke
 
     def on_start(self, _: object) -> None:
-        if not self.said:
-            self.said = True
+        if time.monotonic() > _Announcer.last + 120:
+            _Announcer.last = time.monotonic()
             print(
                 "msnmix: compiling the sampler for this machine. This takes about a minute, "
                 "and is saved for next time.",
@@ -45,7 +47,6 @@ class _Announcer(event.Listener):  # type: ignore[misc]
 @contextmanager
 def announcing(progress: bool | None) -> Iterator[None]:
     """Say so if the block has to compile, unless progress is switched off."""
-    listener = _Announcer()
-    listener.said = progress is False
-    with event.install_listener("numba:compile", listener):
+    listening = event.install_listener("numba:compile", _Announcer())
+    with nullcontext() if progress is False else listening:
         yield

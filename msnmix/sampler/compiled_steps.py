@@ -23,7 +23,7 @@ from ..base.linking import jump
 from ..model.observations import Data
 from .state import State, Step
 
-# %% ../../nbs/sampler/compiled_steps.ipynb #fb1533ba
+# %% ../../nbs/sampler/compiled_steps.ipynb #195c2d29
 class CompiledStep:
     """A step that is a kernel."""
 
@@ -44,9 +44,11 @@ class CompiledStep:
         data: Data,
         state: State,
         rng: np.random.Generator,
-        *_: Any,
+        *prepared: Any,
         **options: Any,
     ) -> None:
+        if prepared:
+            raise TypeError("only a kernel may pass what a step was prepared")
         sweep(data, state, [functools.partial(self, **options)], rng)
 
     def __reduce__(self) -> str:

@@ -166,7 +166,7 @@ def _firm_prior(
         prior = prior._replace(typical_scale=np.eye(3) + 0.4, rounding=rounding)
     return prior
 
-# %% ../../nbs/sampler/joint_test.ipynb #3789610c
+# %% ../../nbs/sampler/joint_test.ipynb #081bb46e
 def features(data: Data, theta: Parameters) -> Floats:
     """The functions of (θ, y) whose means are compared."""
     flat = np.concatenate([array.ravel() for array in theta._replace(nu=4 / theta.nu)])
@@ -191,10 +191,8 @@ def observe(design: Data, state: State, rng: np.random.Generator) -> Data:
     state.z, state.v, state.d, state.Y = drawn.z, drawn.v, drawn.d, drawn.Y
     state.t = drawn.t * state.priors[0].skewed
     Y, state.filled = np.where(drawn.missed, np.nan, drawn.Y), None
-    (
-        find_shift(design),
-        pinned(design),
-    )  # so that all data sets share what those work out
+    for work_out in (find_shift, pinned):  # once, for all data sets to share
+        work_out(design)
     data = (
         replace(design, Y=Y)
         if design.Q.size or design.censored

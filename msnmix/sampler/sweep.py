@@ -53,7 +53,7 @@ class SweepOptions:
 
 SAMPLERS = {"default": SweepOptions(), "gibbs": SweepOptions(*[False] * 5)}
 
-# %% ../../nbs/sampler/sweep.ipynb #322a196a
+# %% ../../nbs/sampler/sweep.ipynb #a013cc83
 def list_steps(
     data: Data,
     priors: list[ClusterPrior],
@@ -106,8 +106,7 @@ def _with_glides(
     if data.censored is not None:
         spared = update_centres, update_scales, update_tails, move_boundary
         few = [x for x in steps[: steps.index(draw_censored) + 1] if x not in spared]
-        chance = 0.05 if data.structured else 0.2
-        return [glide, *(x if x in few else Sometimes(x, chance) for x in steps)]
+        return [glide, *(x if x in few else Sometimes(x, 0.05) for x in steps)]
     if not data.structured:
         return [glide, *steps]
     rescue = (Sometimes(x, 1 / plan.coast) for x in steps)

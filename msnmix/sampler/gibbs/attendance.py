@@ -33,7 +33,7 @@ def _draw_gamma(
     linear = prior.gamma_precision @ prior.gamma_mean + excess @ q - (u * a) @ g
     return draw_normal(precision, linear, noise)
 
-# %% ../../../nbs/sampler/gibbs/attendance.ipynb #6876ba4d
+# %% ../../../nbs/sampler/gibbs/attendance.ipynb #c74c20be
 @helper
 def _log_sigma(sigma: float, A: Floats, pull: Floats, scale: float) -> float:
     """`pull` is a - g'γ."""
@@ -47,12 +47,11 @@ def _walk_sigma(
     sigma: float,
     fixed: tuple[Floats, Floats, float],
     tuning: tuple[Floats, int],
-    noise: Floats,
-    uniform: Floats,
+    rng: np.random.Generator,
 ) -> float:
-    return walk_scale(_log_sigma, sigma, fixed, tuning, noise, uniform)
+    return walk_scale(_log_sigma, sigma, fixed, tuning, 5, rng)
 
-# %% ../../../nbs/sampler/gibbs/attendance.ipynb #4340ccf0
+# %% ../../../nbs/sampler/gibbs/attendance.ipynb #8e6b6f2f
 def update_attendance(data: Data, state: State, rng: np.random.Generator) -> None:
     """Draw γ, σ and v given z."""
     theta, z = state.theta, state.z
@@ -67,10 +66,8 @@ def update_attendance(data: Data, state: State, rng: np.random.Generator) -> Non
         q, w, e, A, a, g = (x.take(i, axis=0) for x in (data.Q, omega, excess, *sums))
         visits = q.reshape(-1, m), w.ravel(), e.ravel()
         gamma[k] = _draw_gamma(visits, (A, a, g), sigma[k], prior, noise)
-        pull, noise = a - g @ gamma[k], rng.standard_normal((5, 1))
+        pull = a - g @ gamma[k]
         fixed, S = (A, pull, prior.sigma_scale), walks(state, "sigma", [0.3]).S[k]
-        sigma[k] = _walk_sigma(
-            sigma[k], fixed, (S, int(state.tuned)), noise, rng.random((5,))
-        )
+        sigma[k] = _walk_sigma(sigma[k], fixed, (S, int(state.tuned)), rng)
         root = np.sqrt(1 + sigma[k] ** 2 * A)
         state.v[i] = (sigma[k] * pull / root + rng.standard_normal(len(i))) / root

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['update_tails']
 
-# %% ../../../nbs/sampler/gibbs/tails.ipynb #e6bd5a10
+# %% ../../../nbs/sampler/gibbs/tails.ipynb #29f0b455
 import math
 
 import numpy as np
@@ -13,17 +13,16 @@ import numpy as np
 from ...base.array_types import Floats, Ints
 from ...base.compilation import helper, kernel
 from ...base.linear_algebra import rows_of, times
-from ...base.noise import normals
 from ...model.observations import Data
 from ...model.planned_visits import log_rescaled, rescale
 from ...model.skew_normal import Projection
 from ...model.skew_t import log_skew_t
 from ...model.tail_prior import NU_LOW, log_tail_prior
 from ..compiled_steps import prepared_step
-from ..random_walk import Walks, acceptance, adapt, walks
+from ..random_walk import Walks, acceptance, adapt, stride, walks
 from ..state import State
 
-# %% ../../../nbs/sampler/gibbs/tails.ipynb #0eb9abe6
+# %% ../../../nbs/sampler/gibbs/tails.ipynb #3ee220e6
 @kernel
 def _rescaled(own: Projection, seen: Ints, g: float) -> Projection:
     slant, distance, kappa, log_Omega = own
@@ -50,35 +49,35 @@ def _log_target(
         prior += log_rescaled(state.theta.regression(k), state.priors[k], g)
     return likelihood + prior + math.log(nu - NU_LOW)
 
-
+# %% ../../../nbs/sampler/gibbs/tails.ipynb #163ae23c
 @helper
 def _move_tails(
     data: Data, state: State, k: int, rng: np.random.Generator, S: Floats
 ) -> None:
     who, (slant, distance, kappa, log_Omega) = state.members(k), state.own
-    own = Projection(
-        rows_of(slant, who),
-        rows_of(distance, who),
-        rows_of(kappa, who),
-        rows_of(log_Omega, who),
-    )
-    members, free = (own, rows_of(data.seen, who)), not data.structured
-    nu, g = state.theta.nu[k], 1.0
-    height = _log_target(nu, g, members, state, k, free)
-    for _ in range(2):
-        noise = normals(rng, 2)
+    rest = rows_of(distance, who), rows_of(kappa, who), rows_of(log_Omega, who)
+    own, seen = Projection(rows_of(slant, who), *rest), rows_of(data.seen, who)
+    members, symmetric = (own, seen), (Projection(np.zeros(len(who)), *rest), seen)
+    nu, g, free = state.theta.nu[k], 1.0, not data.structured
+    height = _log_target(nu, g, symmetric, state, k, free)
+    before = _log_target(nu, g, members, state, k, free) - height
+    for _ in range(6):
+        noise = stride(rng, 2)
         change = times(S, noise)
         new_nu = NU_LOW + (nu - NU_LOW) * math.exp(change[0])
         new_g = g * math.exp(change[1] * free)
-        new_height = _log_target(new_nu, new_g, members, state, k, free)
+        new_height = _log_target(new_nu, new_g, symmetric, state, k, free)
         chance = acceptance(new_height - height)
         if rng.random() < chance:
             nu, g, height = new_nu, new_g, new_height
         adapt(S, noise, chance, state.tuned)
+    after = _log_target(nu, g, members, state, k, free) - height
+    if rng.random() >= acceptance(after - before):
+        return
     state.theta.nu[k] = nu
     if g != 1:
         rescale(state.theta, k, g)
-        for part, changed in enumerate(_rescaled(own, members[1], g)):
+        for part, changed in enumerate(_rescaled(own, seen, g)):
             for m, i in enumerate(who):
                 state.own[part][i] = changed[m]
 

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['move_boundary']
 
-# %% ../../../nbs/sampler/moves/boundary.ipynb #323727af
+# %% ../../../nbs/sampler/moves/boundary.ipynb #9d28d352
 import math
 
 import numpy as np
@@ -15,6 +15,7 @@ from ...base.compilation import kernel
 from ...base.exponentials import exps
 from msnmix.base.linear_algebra import (
     add_outer,
+    by_columns,
     dot,
     gram,
     inverse_root,
@@ -52,7 +53,7 @@ def _expand(
         second[i] = c[i] ** 2 * kappa[i] * (1 + kappa[i] * bend)
     return with_normal_prior((value, first @ X, gram(X, second)), epsilon, mean, P)
 
-# %% ../../../nbs/sampler/moves/boundary.ipynb #ca5cf582
+# %% ../../../nbs/sampler/moves/boundary.ipynb #054994d7
 @step
 def move_boundary(data: Data, state: State, rng: np.random.Generator) -> None:
     """Move B along ψ, with t and the missed visits integrated out."""
@@ -64,7 +65,7 @@ def move_boundary(data: Data, state: State, rng: np.random.Generator) -> None:
         if strength < 1:
             continue
         members, mean = state.members(k), times(prior.beta_mean - beta, times(M.T, u))
-        X, kappa = rows_of(data.X, members), rows_of(own.kappa, members)
+        X, kappa = by_columns(rows_of(data.X, members)), rows_of(own.kappa, members)
         s, c = np.empty(len(X)), np.empty(len(X))
         for m, i in enumerate(members):
             s[m] = math.sqrt(state.d[i]) * own.slant[i]

@@ -123,7 +123,7 @@ def _travel(
     accepted = retraces and rng.random() < acceptance(log_ratio + choices)
     return end if accepted else start, acceptance(log_ratio)
 
-# %% ../../../nbs/sampler/moves/hamiltonian.ipynb #0aa1f711
+# %% ../../../nbs/sampler/moves/hamiltonian.ipynb #e245d7a4
 _SOFT, _MOST_STEPS, _CROSSING_STEPS = 0.3, 24, 14
 
 
@@ -164,7 +164,8 @@ def roam(start: Spot, glides: Glides, tuning: bool, rng: np.random.Generator) ->
         glides.steps[1],
     )
     puck = _Puck(start, locate(start.x, atlas))
-    length, aim = (2.0, 0.9) if target.form.spread else (2.5, 0.75)
+    length = 2.0 if target.form.spread else 2.5
+    aim = 0.9 if target.form.spread or glides.opposite else 0.75
     for _ in range(glides.rounds):
         a = _pick(puck.place.log_cover, _SOFT, rng)
         jitter = rng.random(), rng.random(), rng.random()

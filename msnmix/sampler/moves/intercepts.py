@@ -5,15 +5,15 @@
 # %% auto #0
 __all__ = ['draw_intercepts', 'move_intercepts']
 
-# %% ../../../nbs/sampler/moves/intercepts.ipynb #9741c5fd
+# %% ../../../nbs/sampler/moves/intercepts.ipynb #e41fbdfb
 import math
 
 import numpy as np
 
 from ...base.array_types import Bools, Floats
 from ...base.compilation import helper, kernel
-from ...base.linear_algebra import dot, overwrite, quadratic_form, rows_of
-from ...base.noise import normals, uniforms
+from ...base.exponentials import exps
+from ...base.linear_algebra import overwrite, quadratic_form, rows_of
 from ...model.cluster_prior import ClusterPrior
 from ...model.missingness import log_marginal_attendance
 from ...model.observations import Data
@@ -21,39 +21,46 @@ from ..compiled_steps import prepared_step, step
 from ..random_walk import Walks, walk_scale, walks
 from ..state import State
 
-# %% ../../../nbs/sampler/moves/intercepts.ipynb #414dec76
+# %% ../../../nbs/sampler/moves/intercepts.ipynb #d3ae30be
+_FAR = 300.0  # log odds are cut off here, as in the quadrature, lest they overflow
+
+
 @helper
-def _tangent(v: float, missed: Bools, eta: Floats, sigma: float) -> tuple[float, float]:
-    """ℓ(v) and ℓ'(v). `eta` holds the log odds at v = 0."""
-    value, slope, product = 0.0, 0.0, 1.0
-    for j in range(len(eta)):
-        x = eta[j] + sigma * v
-        odds = math.exp(-abs(x))
-        value += missed[j] * x - max(x, 0.0)
-        slope += missed[j] - (1.0 if x > 0 else odds) / (1 + odds)
-        product *= 1 + odds
+def _tangent(
+    v: float, missed: Bools, odds: Floats, sigma: float
+) -> tuple[float, float]:
+    """ℓ(v) and ℓ'(v), from the odds against what happened at v = 0."""
+    up = math.exp(max(min(sigma * v, _FAR), -_FAR))
+    value, slope, product, down = 0.0, 0.0, 1.0, 1 / up
+    for j in range(len(odds)):
+        against = odds[j] * (down if missed[j] else up)
+        slope += (2 * missed[j] - 1) * against / (1 + against)
+        product *= 1 + against
+        if product > 1e30:
+            value, product = value - math.log(product), 1.0
     return value - math.log(product), sigma * slope
 
-# %% ../../../nbs/sampler/moves/intercepts.ipynb #061c2cad
+# %% ../../../nbs/sampler/moves/intercepts.ipynb #d7f55c36
 @kernel
 def _draw_intercepts(
     missed: Bools, eta: Floats, sigma: Floats, rng: np.random.Generator
 ) -> Floats:
-    v = np.empty(len(eta))
+    v, against = np.empty(len(eta)), (1 - 2 * missed.ravel()) * eta.ravel()
+    odds = exps(np.minimum(against, _FAR)).reshape(eta.shape)
     for i in range(len(v)):
         low, high, at = -math.inf, math.inf, 0.0
-        value, slope = _tangent(at, missed[i], eta[i], sigma[i])
+        value, slope = _tangent(at, missed[i], odds[i], sigma[i])
         for _ in range(60):
             if abs(slope - at) < 0.7:
                 break
             low, high = max(low, min(at, slope)), min(high, max(at, slope))
             at = (low + high) / 2
-            value, slope = _tangent(at, missed[i], eta[i], sigma[i])
+            value, slope = _tangent(at, missed[i], odds[i], sigma[i])
         refused = True
         while refused:
             v[i] = slope + rng.standard_normal()
             bound = value + slope * (v[i] - at)
-            height = _tangent(v[i], missed[i], eta[i], sigma[i])[0]
+            height = _tangent(v[i], missed[i], odds[i], sigma[i])[0]
             refused = bound - height > rng.standard_exponential()
     return v
 
@@ -75,14 +82,16 @@ def _log_posterior(
     likelihood = log_marginal_attendance(missed, Q, gamma, sigma).sum()
     return likelihood - squares / 2 + len(gamma) * math.log(a)
 
-# %% ../../../nbs/sampler/moves/intercepts.ipynb #d1295c94
+# %% ../../../nbs/sampler/moves/intercepts.ipynb #765fa7ea
 @step
 def draw_intercepts(data: Data, state: State, rng: np.random.Generator) -> None:
     """Draw v given z, γ and σ."""
-    eta, sigma = np.empty_like(data.Y), rows_of(state.theta.sigma, state.z)
+    eta, sigma = np.zeros(data.Y.shape), rows_of(state.theta.sigma, state.z)
+    gamma, Q = state.theta.gamma, data.Q
     for i, k in enumerate(state.z):
-        for j in range(eta.shape[1]):
-            eta[i, j] = dot(state.theta.gamma[k], data.Q[i, j])
+        for a in range(Q.shape[2]):
+            for j in range(Q.shape[1]):
+                eta[i, j] += gamma[k, a] * Q[i, j, a]
     overwrite(state.v, _draw_intercepts(data.missed, eta, sigma, rng))
 
 
@@ -95,9 +104,7 @@ def move_intercepts(
     for k, prior in enumerate(state.priors):
         who, average = state.members(k), gamma[k] / _attenuation(sigma[k])
         fixed = average, rows_of(data.missed, who), rows_of(data.Q, who), prior
-        tuning, noise = (tuned.S[k], state.tuned), normals(rng, 2).reshape(2, 1)
-        sigma[k] = walk_scale(
-            _log_posterior, sigma[k], fixed, tuning, noise, uniforms(rng, 2)
-        )
+        tuning = tuned.S[k], state.tuned
+        sigma[k] = walk_scale(_log_posterior, sigma[k], fixed, tuning, 2, rng)
         overwrite(gamma[k], _attenuation(sigma[k]) * average)
     draw_intercepts(data, state, rng)

@@ -28,7 +28,7 @@ from ..gibbs.attendance import update_attendance
 from .newton import Quadratic, newton_move, with_normal_prior
 from ..state import State
 
-# %% ../../../nbs/sampler/moves/newton_attendance.ipynb #67bdf06d
+# %% ../../../nbs/sampler/moves/newton_attendance.ipynb #ed062b0a
 @kernel
 def _expand(x: Floats, F: Floats, R: Bools, mean: Floats, P: Floats) -> Quadratic:
     """The log posterior at x = (γ, σ). F and R have a row for each visit of each member."""
@@ -50,17 +50,16 @@ def _expand(x: Floats, F: Floats, R: Bools, mean: Floats, P: Floats) -> Quadrati
 
 @step
 def _leap_all(data: Data, state: State, rng: np.random.Generator) -> None:
-    gamma, sigma, (_, J, m) = state.theta.gamma, state.theta.sigma, data.Q.shape
+    gamma, sigma, Q, v = state.theta.gamma, state.theta.sigma, data.Q, state.v
+    _, J, m = Q.shape
     for k, prior in enumerate(state.priors):
         members = state.members(k)
-        F, R = (
-            np.empty((len(members) * J, m + 1)),
-            rows_of(data.missed, members).ravel(),
-        )
-        for place, i in enumerate(members):
-            for j in range(J):
-                for a in range(m + 1):
-                    F[place * J + j, a] = data.Q[i, j, a] if a < m else state.v[i]
+        F = np.empty((m + 1, len(members) * J)).T
+        for a in range(m + 1):
+            for place, i in enumerate(members):
+                for j in range(J):
+                    F[place * J + j, a] = Q[i, j, a] if a < m else v[i]
+        R = rows_of(data.missed, members).ravel()
         x, mean, P = np.full(m + 1, sigma[k]), np.zeros(m + 1), np.zeros((m + 1, m + 1))
         overwrite(x[:m], gamma[k])
         overwrite(mean[:m], prior.gamma_mean)
@@ -70,13 +69,13 @@ def _leap_all(data: Data, state: State, rng: np.random.Generator) -> None:
         overwrite(gamma[k], x[:m])
         sigma[k] = x[m]
 
-# %% ../../../nbs/sampler/moves/newton_attendance.ipynb #bc851ba7
+# %% ../../../nbs/sampler/moves/newton_attendance.ipynb #3d0c8d9d
 @prepared_step(lambda *now: Callback(lambda: update_attendance(*now)))
 def move_attendance(
     data: Data, state: State, rng: np.random.Generator, polya_gamma: Callback
 ) -> None:
     """Move γ and σ given z."""
     small = state.smallest() < 20 * (data.Q.shape[2] + 1)
-    if small or 0 < state.tuned <= 20 or rng.random() < 0.1:
+    if small or 0 < state.tuned <= 20 or rng.random() < 0.04:
         call_back(polya_gamma.function)
     _leap_all(data, state, rng)

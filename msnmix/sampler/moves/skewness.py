@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['WhitenedMembers', 'WhitenedPrior', 'FixedMoments', 'move_skewness', 'mirrored']
 
-# %% ../../../nbs/sampler/moves/skewness.ipynb #79f9eb3b
+# %% ../../../nbs/sampler/moves/skewness.ipynb #efa942d1
 import math
 from typing import NamedTuple
 
@@ -27,7 +27,6 @@ from msnmix.base.linear_algebra import (
     sum_of,
     times,
 )
-from ...base.noise import normals
 from ...base.normal_cdf import log_Phi
 from ...model.cluster_prior import ClusterPrior
 from ...model.observations import Data, residuals
@@ -42,7 +41,7 @@ from msnmix.sampler.moves.jumps import (
     plan_jumps,
     remember,
 )
-from ..random_walk import acceptance, adapt, walks
+from ..random_walk import acceptance, adapt, stride, walks
 from ..state import State
 
 # %% ../../../nbs/sampler/moves/skewness.ipynb #a492b3cc
@@ -145,7 +144,7 @@ def _log_prior(g: Floats, b: float, white: WhitenedPrior, prior: ClusterPrior) -
     power = prior.Sigma_df + len(g) + 2 + len(prior.beta_mean)
     return -(power * math.log(1 - b * G) + squares) / 2
 
-# %% ../../../nbs/sampler/moves/skewness.ipynb #07de52aa
+# %% ../../../nbs/sampler/moves/skewness.ipynb #4cd2183a
 class FixedMoments(NamedTuple):
     """One cluster, with its mean and covariance fixed."""
 
@@ -182,7 +181,7 @@ def _fix_moments(
     weights = rows_of(d, members)
     root = np.sqrt(weights)
     a = MEAN_T * sum_of(root) / sum_of(weights)
-    b = 1 - a * MEAN_T * sum_of(root) / len(members)
+    b = 1 - a * a * sum_of(weights) / len(members)
     symmetric = _shear(start, np.zeros(len(psi)), a, b, shift)
     L = cholesky(symmetric[3])
     M = invert_lower(L)
@@ -202,7 +201,10 @@ def _log_posteriors(g: Floats, fixed: FixedMoments, prior: ClusterPrior) -> Floa
             heights[c] += _log_prior(g[c], fixed.b, fixed.prior, prior)
     return heights
 
-# %% ../../../nbs/sampler/moves/skewness.ipynb #2295d618
+# %% ../../../nbs/sampler/moves/skewness.ipynb #0ec52938
+_MANY_JUMPS, _FEW_JUMPS, _STEPS = 28, 12, 3
+
+
 @helper
 def _jump(
     g: Floats,
@@ -214,7 +216,7 @@ def _jump(
     """g and its log density, after the mirror image and the jumps."""
     jumps = plan_jumps(memory)
     breadth = dot(jumps.L.ravel(), jumps.L.ravel())  # fixed, once the warm-up is over
-    points = draw_jumps(jumps, 18 if breadth > 0.05 else 12, rng)
+    points = draw_jumps(jumps, _MANY_JUMPS if breadth > 0.05 else _FEW_JUMPS, rng)
     for j in range(len(g)):
         points[0, j], points[1, j] = g[j], -g[j]
     heights, familiar, here = (
@@ -240,8 +242,8 @@ def _walk(
 ) -> Regression:
     fixed, (S, memory, tuned) = _fix_moments(start, prior, shift, subjects), tuning
     g, height = _jump(solve_lower(fixed.L, start[2]), fixed, prior, memory, rng)
-    for _ in range(3 + len(g) // 3):
-        noise = normals(rng, len(g))
+    for _ in range(_STEPS + len(g) // 3):
+        noise = stride(rng, len(g))
         new = times(S, noise)
         add_to(new, 1.0, g)
         new_height = _log_posteriors(new.reshape(1, -1), fixed, prior)[0]

@@ -56,7 +56,7 @@ def leave_trail(
     oldest = trail.points[state.tuned % len(trail.points)]
     overwrite(oldest, pack(state.theta, state.volume, trail.form))
 
-# %% ../../../nbs/sampler/moves/survey.ipynb #1da8fd9a
+# %% ../../../nbs/sampler/moves/survey.ipynb #978df841
 class _Stretch(NamedTuple):
     chain: int
     chart: int
@@ -93,10 +93,11 @@ def _stretches(
 ) -> list[_Stretch]:
     """Those of all chains, the longest first, and of equally long ones the best."""
     found, shape = [], blank_parameters(each[0], len(target.form.slot)).Sigma.shape
+    most = 30 if each[0].censored is None else 12  # points; their likelihood is dearer
     for chain, (data, own) in enumerate(zip(each, proposals, strict=True)):
         trail = own["trail"][~np.isnan(own["trail"][:, 0, 0])]  # it may not be full yet
         for c, x in _cut(trail, read_atlas(own, target.form.slot), named).items():
-            some = [read_point(point, target)[0] for point in x[:: 1 + len(x) // 30]]
+            some = [read_point(point, target)[0] for point in x[:: 1 + len(x) // most]]
             draws = Parameters(*map(np.array, zip(*some, strict=True)))
             draws = draws._replace(Sigma=draws.Sigma.reshape(len(some), *shape))
             belief, fit = average_fit(data, draws)
