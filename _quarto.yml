@@ -117,6 +117,7 @@ website:
           - nbs/posterior/modes.ipynb
           - nbs/posterior/cautions.ipynb
           - nbs/posterior/classification.ipynb
+          - nbs/posterior/description.ipynb
           - nbs/posterior/latent_values.ipynb
           - nbs/posterior/observed_scale.ipynb
           - nbs/posterior/prediction.ipynb
@@ -182,10 +183,13 @@ website:
           - nbs/base/array_types.ipynb
           - nbs/base/arguments.ipynb
           - nbs/base/labels.ipynb
+          - nbs/base/tags.ipynb
           - nbs/base/disk.ipynb
           - nbs/base/compilation.ipynb
           - nbs/base/linking.ipynb
+          - nbs/base/reference_counts.ipynb
           - nbs/base/addresses.ipynb
+          - nbs/base/products.ipynb
           - nbs/base/linear_algebra.ipynb
           - nbs/base/exponentials.ipynb
           - nbs/base/normal_cdf.ipynb
@@ -248,6 +252,8 @@ website:
           - nbs/report/distal_figure.ipynb
           - nbs/report/trial_figures.ipynb
           - nbs/report/markup.ipynb
+          - nbs/report/conclusions.ipynb
+          - nbs/report/methods.ipynb
           - nbs/report/page.ipynb
           - nbs/report/trial_page.ipynb
           - nbs/report/output_folder.ipynb

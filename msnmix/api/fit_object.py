@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Fit', 'load']
 
-# %% ../../nbs/api/fit_object.ipynb #8a50fd40
+# %% ../../nbs/api/fit_object.ipynb #0a954d01
 import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
@@ -27,7 +27,14 @@ from ..data.timed_study import TimedStudy
 from ..data.user_prior import Prior, reported
 from ..model.likelihood import each_draw
 from ..model.parameters import Parameters
-from ..posterior import classification, criteria, curves, prediction, storage
+from msnmix.posterior import (
+    classification,
+    criteria,
+    curves,
+    description,
+    prediction,
+    storage,
+)
 from ..posterior.criteria import Criterion
 from ..posterior.diagnostics import summarise
 from ..posterior.distal import distal_table
@@ -35,14 +42,14 @@ from ..posterior.modes import one_mode
 from ..posterior.predictive_checks import labelled, predictive_check
 from ..posterior.record import Record
 from ..posterior.variables import to_parameters
-from ..report.printed import overview
+from ..report.printed import overview, overview_card
 from ..trials.completed import completed_outcomes
 from ..trials.stacking import stack
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-# %% ../../nbs/api/fit_object.ipynb #441194d2
+# %% ../../nbs/api/fit_object.ipynb #7be27552
 class Fit:
     """A fitted model, as `fit` and `load` return it."""
 
@@ -142,6 +149,9 @@ class Fit:
     def __repr__(self) -> str:
         return "\n".join(overview(self))
 
+    def _repr_html_(self) -> str:
+        return overview_card(self)
+
     @property
     def modes(self) -> list["Fit"]:
         """A fit for each way of dividing the subjects, likeliest first. Usually just this."""
@@ -181,7 +191,22 @@ class Fit:
 
     def profile(self) -> pd.DataFrame:
         """Each cluster's mean covariates, and the share of each visit that it missed."""
-        return classification.profile(self)
+        return description.profile(self)
+
+    def characteristics(self) -> pd.DataFrame:
+        """A paper's first table: the covariates, outcomes and missed visits, by cluster.
+
+        The rows are a characteristic and a statistic, and the first column is the whole
+        sample. A subject counts in each cluster by its probability of being there.
+        """
+        return description.characteristics(self)
+
+    def correlations(self) -> pd.DataFrame:
+        """The model's correlations between planned visits: overall, and in each cluster.
+
+        They are posterior means, for subjects with the average covariates.
+        """
+        return description.correlations(self)
 
     def distal(
         self,

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Selection', 'select']
 
-# %% ../../nbs/api/select.ipynb #b979b56b
+# %% ../../nbs/api/select.ipynb #5963dfee
 import itertools
 import os
 import textwrap
@@ -23,6 +23,7 @@ from .options import sort_options, spell_design
 from ..base.disk import check_room
 from ..base.errors import ConvergenceWarning, DataError, noting, warn
 from ..base.linear_algebra import explaining_singularity
+from ..base.tags import card, html_table, tag
 from ..data.timed_study import study_for
 from ..posterior.comparison import assess, provisional, rank, reservations
 from ..posterior.record import covariance_label
@@ -37,7 +38,7 @@ from ..runner.surplus import hopeless, judge, trial_of
 from ..runner.workers import one_thread, surviving, workers
 from ..sampler.sweep import SAMPLERS
 
-# %% ../../nbs/api/select.ipynb #e7d8641d
+# %% ../../nbs/api/select.ipynb #f6ba4d94
 @dataclass(frozen=True, eq=False)
 class Selection:
     """The result of `select`.
@@ -66,7 +67,7 @@ class Selection:
             raise DataError("Every model has an empty or duplicate cluster. Try fewer.")
         return list(self.fits.values())[self.table["best"].argmax()]
 
-    def __repr__(self) -> str:
+    def _shown(self) -> pd.DataFrame:
         short = {"clusters": "K", "loo_diff": "diff", "loo_diff_se": "se"}
         short["bad_pareto_k"] = "bad k"
         table = self.table.rename(columns=short)
@@ -76,8 +77,18 @@ class Selection:
         ].round(digits)
         note = table["flaw"].str.replace(r" clusters?", "", regex=True)
         note = note.mask(table["stopped_early"], "stopped").mask(table["best"], "best")
+        return shown.assign(note=note)
+
+    def __repr__(self) -> str:
         remarks = (textwrap.fill(remark, 80) for remark in reservations(self.table))
-        return "\n\n".join([shown.assign(note=note).to_string(index=False), *remarks])
+        return "\n\n".join([self._shown().to_string(index=False), *remarks])
+
+    def _repr_html_(self) -> str:
+        remarks = (tag("p", remark) for remark in reservations(self.table))
+        shown = self._shown().astype(str).replace("nan", "")
+        shown.insert(2, "note", shown.pop("note"))  # where a narrow page still shows it
+        table = html_table(shown)
+        return card("Models compared by LOO: smaller is better", table, *remarks)
 
 # %% ../../nbs/api/select.ipynb #4bc2fd27
 def _choices(value: Any) -> list[Any]:

@@ -5,22 +5,24 @@
 # %% auto #0
 __all__ = ['SPREAD_FIELDS', 'Prior', 'given', 'term_maps', 'in_user_units', 'reported', 'misfits']
 
-# %% ../../nbs/data/user_prior.ipynb #ea92b91e
+# %% ../../nbs/data/user_prior.ipynb #b79eeed9
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, fields
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from ..base.array_types import Floats
 from ..base.errors import listing
+from ..base.tags import card, html_table
 from .coordinates import Coordinates, TimedCoordinates
 from .study import Study
 from ..model.cluster_prior import ClusterPrior
 from ..model.tail_prior import tail_median
 
-# %% ../../nbs/data/user_prior.ipynb #6d0fdf6f
+# %% ../../nbs/data/user_prior.ipynb #197d763f
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Prior:
     """Hyperparameters in the data's units. Any left as None takes its default.
@@ -109,17 +111,24 @@ class Prior:
         return cls(**paper | changes)
 
     def __repr__(self) -> str:
-        lines = []
-        for name, value in given(self).items():
-            start, text = f"    {name}=", repr(value)
-            if isinstance(value, np.ndarray | float):
-                style: Any = {
-                    "formatter": {"float_kind": "{:.4g}".format},
-                    "prefix": start,
-                }
-                text = np.array2string(np.asarray(value), 88, separator=", ", **style)
-            lines.append(f"{start}{text},\n")
+        starts = {f"    {name}=": value for name, value in given(self).items()}
+        lines = [f"{start}{_spelled(x, start)},\n" for start, x in starts.items()]
         return f"Prior(\n{''.join(lines)})" if lines else "Prior()"
+
+    def _repr_html_(self) -> str:
+        rows = [
+            (name, " ".join(_spelled(x).split())) for name, x in given(self).items()
+        ]
+        if not rows:
+            return card("Prior: all defaults")
+        return card("Prior", html_table(pd.DataFrame(rows), "words"))
+
+
+def _spelled(value: Any, after: str = "") -> str:
+    if not isinstance(value, np.ndarray | float):
+        return repr(value)
+    style: Any = {"formatter": {"float_kind": "{:.4g}".format}, "prefix": after}
+    return np.array2string(np.asarray(value), 88, separator=", ", **style)
 
 
 def given(prior: Prior) -> dict[str, Any]:

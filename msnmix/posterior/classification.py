@@ -4,7 +4,7 @@
 
 # %% auto #0
 __all__ = ['membership_probabilities', 'draw_labels', 'evidenced', 'entropy', 'mean_shares', 'classification',
-           'reference_cluster', 'odds_ratios', 'profile', 'rearrange']
+           'reference_cluster', 'odds_ratios', 'rearrange']
 
 # %% ../../nbs/posterior/classification.ipynb #114596b1
 from collections.abc import Mapping, Sequence
@@ -98,28 +98,6 @@ def odds_ratios(posterior: xr.Dataset, level: float) -> pd.DataFrame:
     logs.insert(0, "odds_ratio", np.median(draws, axis=1))
     with np.errstate(over="ignore"):
         return np.exp(logs).assign(versus=reference)
-
-# %% ../../nbs/posterior/classification.ipynb #103d2074
-def profile(fit: FitLike) -> pd.DataFrame:
-    """Each cluster's mean of every covariate, and its share of each visit missed."""
-    table, p = fit.study.table, fit.probabilities
-    rows: dict[str, Any] = {}
-    for name, (values, level) in table.covariates.items():
-        if level == "subject" and values.dtype == "category":
-            for c in values.cat.categories:
-                rows[f"{name} = {c}"] = (values == c).to_numpy(float)
-        elif level != "visit" and values.dtype == float:
-            each = values.groupby(table.owners(level == "both")).mean()
-            rows[name] = each.reindex(range(len(p))).to_numpy()
-    if fit.study.data.timed:
-        rows["records"] = fit.study.data.seen
-    else:
-        rows |= {
-            f"missed {v}": np.isnan(y)
-            for v, y in zip(table.visits, table.Y.T, strict=True)
-        }
-    frame = pd.DataFrame(rows, p.index, dtype=float).T
-    return frame.fillna(0) @ p / (frame.notna() @ p).astype(float)
 
 # %% ../../nbs/posterior/classification.ipynb #7c2a0e91
 def rearrange(

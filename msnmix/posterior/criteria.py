@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Criterion', 'sum_error', 'affordable', 'log_likelihood_table', 'waic', 'dic', 'all_criteria']
 
-# %% ../../nbs/posterior/criteria.ipynb #26858a33
+# %% ../../nbs/posterior/criteria.ipynb #83a0b6fc
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
@@ -16,12 +16,13 @@ from scipy import special
 
 from ..base.array_types import Floats
 from ..base.errors import ConvergenceWarning, listing, warn
+from ..base.tags import card, html_table
 from ..model.likelihood import each_draw
 from ..model.observations import Data
 from ..model.parameters import Parameters
 from .variables import spaced
 
-# %% ../../nbs/posterior/criteria.ipynb #c0df1349
+# %% ../../nbs/posterior/criteria.ipynb #1b744f45
 @dataclass(frozen=True, eq=False)
 class Criterion:
     """An information criterion on the deviance scale: smaller is better.
@@ -48,6 +49,19 @@ class Criterion:
     def __repr__(self) -> str:
         se = "" if self.se is None else f" (se {self.se:.1f})"
         return f"{self.name} {self.value:.1f}{se}, {self.parameters:.1f} effective parameters"
+
+    def _repr_html_(self) -> str:
+        row = {
+            "value": self.value,
+            "se": self.se,
+            "effective parameters": self.parameters,
+        }
+        shown = {name: f"{x:.1f}" for name, x in row.items() if x is not None}
+        if self.pareto_k is not None:
+            shown["Pareto k above 0.7"] = str((~(self.pareto_k <= 0.7)).sum())
+        return card(
+            f"{self.name}: smaller is better", html_table(pd.DataFrame([shown]))
+        )
 
 
 def sum_error(pointwise: Floats) -> float:

@@ -15,7 +15,7 @@ from ..base.array_types import Floats
 from ..base.errors import listing
 from .diagnostics import MAX_R_HAT, MIN_ESS
 
-# %% ../../nbs/posterior/doubts.ipynb #1a70efe6
+# %% ../../nbs/posterior/doubts.ipynb #0fa11045
 def shortfall(table: pd.DataFrame) -> pd.Series:
     """Above 1 for each quantity of a table of diagnostics that has not converged."""
     ess = np.minimum(table["ess_bulk"], table["ess_tail"])
@@ -41,7 +41,7 @@ def unconverged(table: pd.DataFrame, draws: int, chosen: bool) -> list[str]:
     advice = f"more draws with max_draws={enough_draws(draws, need.iloc[0])}"
     if chosen:
         advice = "more draws, or draws=None to go on until convergence"
-    elif need.iloc[0] > 10:
+    elif need.iloc[0] > 10 and not failing["r_hat"].max() < 1.05:
         advice = "a simpler model with a smaller clusters=, as the chains are far from agreeing"
     elif failing.index.str.match(
         r"(psi|alpha|beta|Sigma|Omega|D)\["

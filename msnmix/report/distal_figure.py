@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['check_distal', 'plot_distal', 'distal_section']
 
-# %% ../../nbs/report/distal_figure.ipynb #77c7256a
+# %% ../../nbs/report/distal_figure.ipynb #2c737196
 from collections.abc import Iterator
 
 import numpy as np
@@ -13,10 +13,11 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from ..base.errors import DataError
+from ..base.tags import html_table, tag
 from ..posterior.distal import source_of
 from ..posterior.record import FitLike
 from .fonts import legible
-from .markup import html_table, image, render, tag
+from .markup import image, render
 from .style import axes_or_new, look, plain, tick_labels
 
 # %% ../../nbs/report/distal_figure.ipynb #e730b594

@@ -5,11 +5,12 @@
 # %% auto #0
 __all__ = ['plot_traces', 'plot_residuals', 'plot_predictive', 'plot_criteria']
 
-# %% ../../nbs/report/model_figures.ipynb #ec1dc419
+# %% ../../nbs/report/model_figures.ipynb #bf199184
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 
 from ..base.array_types import Floats
@@ -20,7 +21,7 @@ from ..model.observations import blank_parameters, residuals
 from ..model.parameters import Parameters
 from ..model.planned_visits import as_data
 from ..model.skew_t import mean_t
-from ..posterior.diagnostics import ess_bulk, flatten
+from ..posterior.diagnostics import diagnose, ess_bulk, flatten
 from ..posterior.latent_values import latent_outcomes
 from ..posterior.predictive_checks import attended_replicates, by_visit
 from ..posterior.record import FitLike
@@ -36,7 +37,7 @@ from msnmix.report.style import (
 )
 from .time_figures import draw_curve_residuals
 
-# %% ../../nbs/report/model_figures.ipynb #c7831150
+# %% ../../nbs/report/model_figures.ipynb #366aea78
 @legible
 def plot_traces(
     fit: FitLike,
@@ -64,6 +65,10 @@ def plot_traces(
         for c, draws in enumerate(x[names.get_loc(name)]):
             axes_or_new(axes).plot(draws, lw=0.5, alpha=0.8, color=look(c)["color"])
         axes.set_title(plain(name), loc="left", fontsize="medium")
+        axes.tick_params(labelbottom=axes is ax[-1])
+        for _, row in diagnose(pd.Index([name]), x[names == name][:1], True).iterrows():
+            said = f"ESS {row['ess_bulk']:.0f}, Geweke's z {row['geweke_z']:.1f}"
+            axes.set_title(said * ("nan" not in said), loc="right", fontsize="small")
     ax[-1].set_xlabel("draw (a colour for each chain)")
     return list(ax)
 

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['figures', 'write_report']
 
-# %% ../../nbs/report/page.ipynb #3927c851
+# %% ../../nbs/report/page.ipynb #09ca14df
 import os
 from collections.abc import Iterator, Sequence
 from functools import partial
@@ -14,27 +14,26 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..data.study import Study
-from ..posterior import classification
+from ..base.tags import html_table, tag
+from ..posterior import classification, description
 from ..posterior.comparison import provisional, reservations
 from ..posterior.record import FitLike
 from . import data_figures, model_figures
+from .conclusions import conclusions
 from .distal_figure import check_distal, distal_section
-from .markup import html_table, image, render, tag, write_page
-from msnmix.report.printed import (
-    censoring_words,
-    cluster_table,
-    coefficient_heading,
-    coefficient_table,
-    covariance_words,
-    data_words,
-    event_words,
-    unmeasured_words,
-)
+from .markup import image, render, write_page
+from .methods import checklist, paragraph
+from .printed import cluster_table, coefficient_heading, coefficient_table
 from .trajectory_figure import plot_trajectories
-from ..sampler.starts import race_rounds
 
-# %% ../../nbs/report/page.ipynb #e7d8b11c
+# %% ../../nbs/report/page.ipynb #91186919
+def _memberships(fit: FitLike, ax: Any) -> None:
+    covariates = fit.study.formulas["membership"].columns
+    for name, axes in zip(covariates, np.ravel(ax), strict=True):
+        data_figures.plot_membership(fit, name, ax=axes)
+        axes.title.set_visible(name == covariates[0])
+
+
 def figures(fit: FitLike) -> dict[str, bytes]:
     """Every figure that applies to a fit, by name."""
     draws: dict[str, Any] = {
@@ -45,105 +44,54 @@ def figures(fit: FitLike) -> dict[str, bytes]:
     }
     if fit.study.table.censored is not None:
         draws["observed"] = partial(plot_trajectories, scale="observed")
-    if fit.posterior.sizes["cluster"] > 1 and fit.study.formulas["membership"].columns:
-        draws["membership"] = data_figures.plot_membership
     made = {name: render(draw, fit) for name, draw in draws.items()}
+    covariates = fit.study.formulas["membership"].columns
+    if fit.posterior.sizes["cluster"] > 1 and covariates:
+        made["membership"] = render(_memberships, fit, rows=len(covariates), each=2.8)
     made["traces"] = render(model_figures.plot_traces, fit, rows=3)
     if fit.record.compared:
         compared = pd.DataFrame(fit.record.compared)
         made["criteria"] = render(model_figures.plot_criteria, compared)
     return made
 
-# %% ../../nbs/report/page.ipynb #f6a5dfda
-def _conclusions(fit: FitLike) -> Iterator[str]:
-    table, settings = fit.study.table, fit.record.settings
-    course, K = cluster_table(fit), fit.posterior.sizes["cluster"]
-    clusters = f"{K} {settings['family']} cluster{'s' * (K > 1)}"
-    verdict = "converged" if fit.record.converged else "did NOT converge"
-    yield f"{len(table.subjects)} subjects were described by {clusters}. The chains {verdict}."
-    if words := unmeasured_words(fit):
-        yield f"{words}."
-    if words := censoring_words(fit.study):
-        yield f"Censored: {words}."
-    for name, share, size, *means in course.itertuples(index=False):
-        ends = [
-            f"{means[j]} at {table.visits.name} {course.columns[3:][j]}"
-            for j in (0, -1)
+# %% ../../nbs/report/page.ipynb #9a4144ab
+def _first_table(fit: FitLike) -> pd.DataFrame:
+    """The characteristics as a journal prints them, in one row each."""
+    table, rows = description.characteristics(fit), []
+    layouts = {
+        "n": ("n", "{0:.0f}"),
+        "percent": ("n (%)", "{0:.0f} ({1:.1f})"),
+        "sd": ("mean (sd)", "{0:.{d}f} ({1:.{d}f})"),
+        "upper quartile": ("median (quartiles)", "{0:.{d}f} ({1:.{d}f} to {2:.{d}f})"),
+    }
+    for name, block in table.groupby(level=0, sort=False):
+        (shown, layout), whole = layouts[block.index[-1][1]], block.iloc[:, 0]
+        spread = whole.iloc[-1] - whole.iloc[1] if len(whole) == 3 else whole.iloc[-1]
+        decimals = np.clip(1 - np.floor(np.log10(spread)), 0, 12) if spread > 0 else 1
+        cells = [
+            layout.format(*x, d=int(decimals)) if np.isfinite(x).all() else ""
+            for x in block.to_numpy().T
         ]
-        span = " and ".join(dict.fromkeys(ends))
-        yield (
-            f"Cluster {name} has a share of {share}, and is the likeliest for {size} "
-            f"subjects. Its {'latent ' * bool(table.censored)}mean is {span}."
+        rows.append([f"{name}, {shown}", *cells])
+    heads = [table.columns[0], *(f"cluster {name}" for name in table.columns[1:])]
+    return pd.DataFrame(rows, columns=["", *heads])
+
+
+def _sample(fit: FitLike) -> Iterator[str]:
+    yield tag("h2", "The sample") + html_table(_first_table(fit))
+    if fit.posterior.sizes["cluster"] > 1:
+        yield tag(
+            "p", "A subject counts in each cluster by its probability of being there."
         )
-    if K > 1:
-        entropy = classification.entropy(classification.evidenced(fit).to_numpy())
-        unsure = "overlap, so many labels are uncertain"
-        sure = "are well separated" if entropy >= 0.8 else unsure
-        yield f"The entropy is {entropy:.2f}: the clusters {sure}."
-        odds = classification.odds_ratios(fit.posterior, 0.95)
-        for row in odds.reset_index().itertuples():
-            if not row.lower <= 1 <= row.upper:
-                yield (
-                    f"Each unit of {row.term} multiplies the odds of cluster {row.cluster}, "
-                    f"against cluster {row.versus}, by {row.odds_ratio:.3g} (95% interval "
-                    f"{row.lower:.3g} to {row.upper:.3g})."
-                )
-
-# %% ../../nbs/report/page.ipynb #2afa443d
-def _about_time(study: Study) -> dict[str, str]:
-    data, visits, mechanism = study.data, study.table.visits, "missing at random"
-    if data.timed:
-        return {
-            "Time metric": f"exact times: {data_words(study)}",
-            "Missing data": f"subjects have {data.seen.min()} to {data.seen.max()} records, "
-            f"with a median of {np.median(data.seen):g}. Others are assumed {mechanism}.",
-            "Trajectory": study.formulas["main"].text,
-            "Random effects": ", ".join(study.terms["random"].names) or "none",
-        }
-    if "missingness" in study.formulas:
-        mechanism += " within clusters, with a model of attendance"
-    dropouts, gaps = np.sum(data.last < len(visits)), np.sum(data.seen < data.last)
-    return {
-        "Time metric": f"{visits.name}: {', '.join(map(str, visits))}",
-        "Missing data": f"{data.missed.mean():.1%} of outcomes; {dropouts} subjects missed "
-        f"the last visit and {gaps} had earlier gaps. Assumed {mechanism}.",
-        "Trajectory": "a free mean at each visit"
-        if study.X.names
-        else "given by the shared terms",
-    }
+    data = fit.study.data
+    if not data.seen.all():
+        yield tag("p", "This table includes the subjects who have no outcome.")
+    if not data.timed and data.Y.shape[1] > 1 and fit.theta.nu.min() > 2:
+        matrices = description.correlations(fit).map("{:.2f}".format)
+        table = html_table(matrices.reset_index(allow_duplicates=True))
+        yield f"<details>{tag('summary', 'Correlations between visits')}{table}</details>"
 
 
-def _checklist(fit: FitLike) -> pd.DataFrame:
-    study, record, sizes = fit.study, fit.record, fit.posterior.sizes
-    settings = record.settings
-    entropy = classification.entropy(classification.evidenced(fit).to_numpy())
-    compared = len(record.compared)
-    membership = ", ".join(study.formulas["membership"].columns)
-    starts = race_rounds(settings["chains"], sizes["cluster"])[0][0]
-    classes = zip(fit.probabilities.columns, cluster_table(fit).iloc[:, 2], strict=True)
-    items = {
-        **_about_time(study),
-        "Subjects left out": ", ".join(map(str, record.dropped)) or "none",
-        **({"Intercurrent events": event_words(study)} if study.events else {}),
-        **({"Censored": censoring_words(study)} if study.table.censored else {}),
-        "Distribution": settings["family"],
-        "Covariance": covariance_words(fit),
-        "Terms common to the clusters": ", ".join(study.common) or "none",
-        "Covariates of membership": membership or "none",
-        "Starts": f"{starts} random starts; the best {settings['chains']} became chains",
-        "Modes": ", ".join(f"{weight:.0%}" for weight in fit.mode_weights)
-        + " of the draws",
-        "Sampling": f"{settings['warmup']} warm-up and {sizes['draw']} kept draws a chain"
-        + f", from one sweep in {record.thin}" * (record.thin > 1),
-        "Models compared": f"{compared}, above" if compared else "this one only",
-        "Class sizes": "; ".join(f"cluster {name}: {size}" for name, size in classes),
-        "Entropy": f"{entropy:.3f}".replace("nan", "not defined"),
-        "Software": ", ".join(" ".join(pair) for pair in record.versions.items()),
-        "Seed": str(settings["rng"]),
-    }
-    return pd.DataFrame(list(items.items()))
-
-# %% ../../nbs/report/page.ipynb #c5dd038d
 def _body(
     fit: FitLike,
     pictures: dict[str, bytes],
@@ -158,7 +106,7 @@ def _body(
         *(provisional(compared) if len(compared) else []),
     ]:
         yield tag("p", message, "warning")
-    yield f"<ul>{''.join(tag('li', sentence) for sentence in _conclusions(fit))}</ul>"
+    yield f"<ul>{''.join(tag('li', sentence) for sentence in conclusions(fit))}</ul>"
     yield tag("h2", "Trajectories") + images["trajectories"]
     timed = fit.study.data.timed
     when = f"by {fit.study.table.visits.name}" if timed else "at each visit"
@@ -191,9 +139,7 @@ def _body(
             yield html_table(odds.reset_index()) + images["membership"]
     for later in distal:
         yield from distal_section(later)
-    yield tag("h2", f"Covariates and {'follow-up' if timed else 'missed visits'}")
-    profile = classification.profile(fit).add_prefix("cluster ")
-    yield html_table(profile.reset_index(names="mean of"))
+    yield from _sample(fit)
     yield images["missingness"]
     if fit.record.compared:
         shown = compared.round(2).drop(columns=["waic_diff", "waic_diff_se"])
@@ -203,7 +149,8 @@ def _body(
     yield tag("h2", "Checks") + checks
     yield f"<details>{tag('summary', 'All estimates, with 95% intervals and diagnostics')}"
     yield html_table(summary.reset_index()) + "</details>"
-    yield tag("h2", "For the methods section") + html_table(_checklist(fit), "words")
+    yield tag("h2", "For the methods section") + tag("p", paragraph(fit, summary))
+    yield html_table(checklist(fit), "words")
     yield tag("pre", fit.record.call)
     prior = tag("pre", repr(fit.record.prior))
     yield f"<details>{tag('summary', 'The prior')}{prior}</details>"

@@ -4,22 +4,23 @@
 
 # %% auto #0
 __all__ = ['cluster_table', 'covariance_words', 'data_words', 'unmeasured_words', 'censoring_words', 'event_words',
-           'coefficient_table', 'coefficient_heading', 'overview']
+           'coefficient_table', 'coefficient_heading', 'model_words', 'overview', 'overview_card']
 
-# %% ../../nbs/report/printed.ipynb #703c05e8
+# %% ../../nbs/report/printed.ipynb #26f80410
 import textwrap
 from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
 
+from ..base.tags import card, html_table, tag
 from ..data.study import Study
 from ..posterior.classification import evidenced
 from ..posterior.diagnostics import describe
 from ..posterior.prediction import course as draws_of
 from ..posterior.record import FitLike
 
-# %% ../../nbs/report/printed.ipynb #8e249c88
+# %% ../../nbs/report/printed.ipynb #e0adcf6f
 def cluster_table(fit: FitLike, scale: str = "latent") -> pd.DataFrame:
     """Each cluster's share, its number of likeliest members, and its trajectory."""
     mean = fit.posterior[["share", "trajectory"]].mean(["chain", "draw"])
@@ -147,42 +148,64 @@ def coefficient_heading(fit: FitLike) -> str:
     )
 
 
+def model_words(fit: FitLike) -> str:
+    """Such as "2 skew-normal clusters"."""
+    K = fit.posterior.sizes["cluster"]
+    return f"{K} {fit.record.settings['family']} cluster{'s' * (K > 1)}"
+
+
+def _facts(fit: FitLike) -> Iterator[tuple[str, str]]:
+    study, sizes = fit.study, fit.posterior.sizes
+    yield "formula", f"{study.left.strip()} ~ {study.formulas['main'].text}"
+    hidden = ["main", "covariance_by", *["membership"] * (sizes["cluster"] == 1)]
+    for role, formula in study.formulas.items():
+        if role not in hidden:
+            yield role, f"~ {formula.text}"
+    if study.levels or fit.record.covariance != ("us", False):
+        yield "covariance", covariance_words(fit)
+    yield "data", data_words(study)
+    if words := unmeasured_words(fit):
+        yield "", words
+    if not study.table.wide and study.table.visits.dtype.kind not in "iuf":
+        yield "visit order", " < ".join(map(str, study.table.visits))
+    if words := censoring_words(study):
+        yield "censored", words
+    if study.events:
+        yield "events", event_words(study)
+    verdict = "converged" if fit.record.converged else "NOT converged"
+    seed = fit.record.settings["rng"]
+    yield "draws", f"{sizes['chain']} × {sizes['draw']}, seed {seed}, {verdict}"
+
+
+def _tables(fit: FitLike) -> Iterator[tuple[str, pd.DataFrame, list[str]]]:
+    """Each with its heading, and any note to go below it."""
+    by = f" by {fit.study.table.visits.name}" * fit.study.data.timed
+    latent = "latent " * bool(fit.study.table.censored)
+    heading = f"Mean {latent}trajectory of each cluster{by}, at the average covariates:"
+    note = "For the means within the limits, see trajectories(scale='observed') or the report."
+    yield heading, cluster_table(fit), [note] * bool(latent)
+    if len(table := coefficient_table(fit)):
+        yield coefficient_heading(fit), table, []
+
+
 def overview(fit: FitLike) -> Iterator[str]:
     """The lines that printing a fit shows."""
-    study, sizes, settings = fit.study, fit.posterior.sizes, fit.record.settings
-    K = sizes["cluster"]
-    yield f"msnmix fit: {K} {settings['family']} cluster{'s' * (K > 1)}"
-    yield f"  formula      {study.left.strip()} ~ {study.formulas['main'].text}"
-    for role, formula in study.formulas.items():
-        if role not in ("main", "covariance_by") and (role != "membership" or K > 1):
-            yield f"  {role:12} ~ {formula.text}"
-    if study.levels or fit.record.covariance != ("us", False):
-        yield f"  covariance   {covariance_words(fit)}"
-    yield f"  data         {data_words(study)}"
-    if words := unmeasured_words(fit):
-        yield f"               {words}"
-    if not study.table.wide and study.table.visits.dtype.kind not in "iuf":
-        order = " < ".join(map(str, study.table.visits))
-        yield textwrap.fill(f"  visit order  {order}", 88, subsequent_indent=" " * 15)
-    if words := censoring_words(study):
-        yield textwrap.fill(f"  censored     {words}", 88, subsequent_indent=" " * 15)
-    if study.events:
-        yield f"  events       {event_words(study)}"
-    yield (
-        f"  draws        {sizes['chain']} × {sizes['draw']}, seed {settings['rng']}, "
-        + ("converged" if fit.record.converged else "NOT converged")
-    )
-    by = f" by {study.table.visits.name}" * study.data.timed
-    latent = "latent " * bool(study.table.censored)
-    yield f"\nMean {latent}trajectory of each cluster{by}, at the average covariates:"
-    yield cluster_table(fit).to_string(index=False, line_width=88)
-    if latent:
-        yield (
-            "For the means within the limits, see "
-            "trajectories(scale='observed') or the report."
-        )
-    if len(table := coefficient_table(fit)):
-        yield "\n" + coefficient_heading(fit)
-        yield table.to_string(index=False, float_format="{:.4g}".format)
+    yield f"msnmix fit: {model_words(fit)}"
+    for name, words in _facts(fit):
+        line, long = f"  {name:12} {words}", name in ("visit order", "censored")
+        yield textwrap.fill(line, 88, subsequent_indent=" " * 15) if long else line
+    for heading, table, notes in _tables(fit):
+        yield f"\n{heading}"
+        yield table.to_string(index=False, line_width=88, float_format="{:.4g}".format)
+        yield from notes
     for message in fit.record.warnings:
         yield "\n" + textwrap.fill(f"Warning: {message}", 80)
+
+
+def overview_card(fit: FitLike) -> str:
+    """The same, as a notebook shows it."""
+    parts = [html_table(pd.DataFrame(_facts(fit)), "words")]
+    for heading, table, notes in _tables(fit):
+        parts += [tag("p", heading), html_table(table), *(tag("p", x) for x in notes)]
+    parts += [tag("p", message, "warning") for message in fit.record.warnings]
+    return card(f"msnmix fit: {model_words(fit)}", *parts)

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Findings', 'find_all', 'joined', 'attendance', 'reasons', 'forest', 'write_findings', 'trial_report']
 
-# %% ../../nbs/report/trial_page.ipynb #639ae8d4
+# %% ../../nbs/report/trial_page.ipynb #9c9cdfeb
 import os
 from collections.abc import Iterator, Sequence
 from functools import partial
@@ -16,9 +16,10 @@ import pandas as pd
 
 from ..base.errors import DataError, listing, noting
 from ..base.limits import check_count
+from ..base.tags import html_table, tag
 from ..data.events import STRATEGIES
 from ..posterior.record import FitLike
-from .markup import html_table, image, render, tag, write_page
+from .markup import image, render, write_page
 from .printed import covariance_words, data_words, event_words
 from .trial_figures import plot_forest, plot_tipping
 from ..trials.analysis import Trial, prepare_trial
