@@ -29,6 +29,7 @@ website:
           - nbs/model/cluster_prior.ipynb
           - nbs/model/ties.ipynb
           - nbs/model/tail_prior.ipynb
+          - nbs/model/attendance_prior.ipynb
           - nbs/model/observations.ipynb
           - nbs/model/planned_visits.ipynb
           - nbs/model/scattered_gaps.ipynb
@@ -68,6 +69,7 @@ website:
           - nbs/sampler/gibbs/weights.ipynb
           - nbs/sampler/gibbs/tails.ipynb
           - nbs/sampler/gibbs/shared_terms.ipynb
+          - nbs/sampler/gibbs/separately.ipynb
           - nbs/sampler/gibbs/monotone.ipynb
           - nbs/sampler/gibbs/attendance.ipynb
           - nbs/sampler/gibbs/hyperpriors.ipynb
@@ -238,6 +240,7 @@ website:
           - nbs/data/identification.ipynb
           - nbs/data/coordinates.ipynb
           - nbs/data/user_prior.ipynb
+          - nbs/data/prior_forms.ipynb
           - nbs/data/resolution.ipynb
           - nbs/data/suitability.ipynb
       - section: "Appendix: report"

@@ -6,6 +6,7 @@ SKEWED = (2, "skew-normal", "tied")
 HEAVY = (2, "skew-t")
 RANDOM = (2, "skew-normal", "huang-wand", "heavy-tailed")
 ATTENDED = (2, "normal", "missingness")
+APART = (2, "skew-t", "not conjugate", "time-varying", "common")
 THREE = (3, "normal")
 TIMED = (2, "skew-t", "exact times", "common")
 POOLED = (2, "skew-normal", "exact times", "proportional")
@@ -48,6 +49,8 @@ TRIALS: dict[str, list[Trial]] = {
         Trial((*HEAVY, "shared", "common"), effort=2),
     ],
     "gibbs.regression.regress": [Trial(SKEWED)],
+    "gibbs.separately.draw_coefficients": [Trial(APART)],
+    "gibbs.separately.draw_covariance": [Trial(APART)],
     "gibbs.coefficients.update_coefficients": [
         Trial(TIMED, effort=4),
         Trial(PATTERNED),
@@ -63,7 +66,10 @@ TRIALS: dict[str, list[Trial]] = {
     "gibbs.hyperpriors.update_Sigma_scale": [Trial(RANDOM)],
     "gibbs.hyperpriors.update_psi_variance": [Trial(RANDOM)],
     "gibbs.membership.update_membership": [Trial(THREE)],
-    "gibbs.attendance.update_attendance": [Trial(ATTENDED)],
+    "gibbs.attendance.update_attendance": [
+        Trial(ATTENDED),
+        Trial((*ATTENDED, "inverse gamma")),
+    ],
     "moves.boundary.move_boundary": [
         Trial((*SKEWED, "loose"), repeats=10, effort=3),
         Trial((*SKEWED, "loose"), repeats=30, effort=10),
@@ -140,7 +146,7 @@ FAULTS: dict[str, list[Fault]] = {
     ],
     "update_tails": [
         Fault(DF, "of the t density", "seen, nu).sum()", "seen, nu + 1).sum()"),
-        Fault(JACOBIAN, "of log(ν - 2)", " + math.log(nu - NU_LOW)", ""),
+        Fault(JACOBIAN, "of log(ν - 2)", " + math.log(nu - low)", ""),
         Fault(JACOBIAN, "of the scale", " + seen * math.log(g)", " + 0.0"),
         Fault(JACOBIAN, "the skewness left out", "after - before", "0.0"),
         Fault(PRIOR, "of ν", "likelihood + prior", "likelihood"),
@@ -229,8 +235,20 @@ FAULTS: dict[str, list[Fault]] = {
         ),
         Fault(PRIOR, "the mean of B", "prior.beta_mean - beta", "-beta"),
     ],
+    "draw_coefficients": [
+        Fault(PRIOR, "the mean of ψ", "prior.psi_mean - psi", "-psi"),
+        Fault(JACOBIAN, "the weights d", "state.d[i] * (", "1.0 * ("),
+    ],
+    "draw_covariance": [
+        Fault(DF, "of Σ", "np.arange(1, J + 1)", "np.arange(2, J + 2)"),
+    ],
     "expand_weights": [
-        Fault(DF, "of Σ", "prior.Sigma_df + p + iota", "prior.Sigma_df + 1 + p + iota"),
+        Fault(
+            DF,
+            "of Σ",
+            "J * imagined_subjects(prior)",
+            "J * (imagined_subjects(prior) + 1)",
+        ),
         Fault(JACOBIAN, "of log g", "Shape(power, A", "Shape(power - 1, A"),
         Fault(PRIOR, "of t", " + state.t[i] ** 2", ""),
     ],
@@ -263,7 +281,8 @@ FAULTS: dict[str, list[Fault]] = {
     ],
     "update_attendance": [
         Fault(JACOBIAN, "the determinant of v's precision", " - sum_logs(spread)", ""),
-        Fault(PRIOR, "of σ", " - (sigma / scale) ** 2", ""),
+        Fault(PRIOR, "of σ", " + sigma_prior(sigma, *constants)[0]", ""),
+        Fault(DF, "of σ²", "len(b) / 2", "len(b) / 2 + 0.5"),
         Fault(
             PRIOR, "the mean of γ", "prior.gamma_precision @ prior.gamma_mean + ", ""
         ),
@@ -294,11 +313,13 @@ FAULTS: dict[str, list[Fault]] = {
     ],
     "move_attendance": [
         Fault(JACOBIAN, "of the proposal", "log_det(L) - ", "-", "moves.newton"),
-        Fault(PRIOR, "of σ", "1 / prior.sigma_scale**2", "1e-3"),
+        Fault(PRIOR, "of σ", "value + height", "value"),
     ],
     "move_intercepts": [
         Fault(JACOBIAN, "of γ", " + len(gamma) * math.log(a)", ""),
-        Fault(PRIOR, "of σ", "(sigma / prior.sigma_scale) ** 2", "0.0"),
+        Fault(
+            PRIOR, "of σ", "squares -= 2 * sigma_prior(", "squares -= 0 * sigma_prior("
+        ),
     ],
     "draw_intercepts": [
         Fault(

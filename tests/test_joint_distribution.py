@@ -53,6 +53,8 @@ def worst_score(world, plan=None, runs=100, length=50, instead=None):
         (2, "t", "tied", "missingness"),
         EVERYTHING,
         (2, "skew-normal", "tied", "alike", "shared", "common"),
+        (2, "skew-t", "not conjugate", "heavy-tailed", "tied", "shared", "bounded"),
+        (2, "normal", "not conjugate", "missingness", "inverse gamma"),
     ],
     ids=str,
 )

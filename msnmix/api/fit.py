@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['fit', 'take_steps', 'wrap', 'announce', 'fit_arrays', 'prior_predictive']
 
-# %% ../../nbs/api/fit.ipynb #b08d9b4b
+# %% ../../nbs/api/fit.ipynb #cd8c7682
 import os
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import Executor
@@ -19,7 +19,7 @@ from numpy.typing import ArrayLike
 
 from .fit_object import Fit
 from .options import sort_options, spell_call, spell_design
-from ..base.errors import ConvergenceWarning, noting, warn
+from ..base.errors import ConvergenceWarning, DataError, noting, warn
 from ..base.limits import check_count
 from ..data.matrices import study_from_arrays
 from ..data.timed_study import study_for
@@ -244,7 +244,7 @@ def fit_arrays(
     posterior, record = run_chains(given, settings, resources)
     return announce(wrap(given, posterior, record, notes, "fit_arrays(Y, ..."))
 
-# %% ../../nbs/api/fit.ipynb #e44597e8
+# %% ../../nbs/api/fit.ipynb #db5df8d9
 def prior_predictive(
     data: Any, formula: str, *, draws: int = 200, **options: Any
 ) -> xr.Dataset:
@@ -257,5 +257,9 @@ def prior_predictive(
     with noting():  # each warning once
         study = study_for(as_frame(data, design.get("subject")), formula, **design)
         given = choose_prior(study, settings, options.get("prior"))
+    if not given.data.structured and not given.priors[0].Sigma_df:
+        raise DataError(
+            "Jeffreys's prior is improper, so nothing can be drawn from it."
+        )
     count, rng = check_count("draws", draws), np.random.default_rng(settings.rng)
     return from_prior(study, given.priors, (given.coordinates, given.data), count, rng)

@@ -5,10 +5,9 @@
 # %% auto #0
 __all__ = ['Wishes', 'listed', 'resolve']
 
-# %% ../../nbs/data/resolution.ipynb #634e038d
+# %% ../../nbs/data/resolution.ipynb #4ad56bd4
 import functools
-import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -20,6 +19,12 @@ from ..base.array_types import Floats
 from ..base.errors import DataError, suggestion
 from ..base.labels import aligned, is_labelled
 from .coordinates import Coordinates, TimedCoordinates
+from msnmix.data.prior_forms import (
+    check_jeffreys,
+    in_family,
+    starting_point,
+    with_forms,
+)
 from .study import Study
 from .user_prior import SPREAD_FIELDS, Prior, given, in_user_units, term_maps
 from ..model.cluster_prior import ClusterPrior
@@ -29,58 +34,8 @@ from ..model.observations import Data
 from ..model.structured_prior import structured_prior
 from ..model.tail_prior import NU_HIGH, NU_LOW, tail_rate
 
-# %% ../../nbs/data/resolution.ipynb #6c690c60
+# %% ../../nbs/data/resolution.ipynb #b371b1a9
 Wishes = Prior | Sequence[Prior] | str | None
-_FORMS = {
-    "defaults": ["tied", "independent"],
-    "covariance": ["tied", "inverse-wishart", "huang-wand"],
-    "skewness": ["normal", "heavy-tailed"],
-}
-_PARTS = {  # the wishes that untie a part, and the part's fields
-    "beta_mean beta_cov": "beta_mean beta_precision beta_centre beta_spread",
-    "varying_mean varying_sd shared_mean shared_sd": "xi_mean xi_precision",
-    "covariance Sigma_df Sigma_scale": "Sigma_df Sigma_scale typical_scale rounding",
-}
-
-
-def _starting_point(
-    wishes: dict[str, Any], defaults: Callable[[bool], ClusterPrior]
-) -> ClusterPrior:
-    """`defaults(tied)` is one of the two default priors."""
-    for name, known in _FORMS.items():
-        if wishes.get(name, known[0]) not in known:
-            hint = suggestion(wishes[name], known)
-            raise DataError(f"The prior's {name} cannot be {wishes[name]!r}. {hint}")
-    tied = wishes.pop("defaults", "tied") == "tied"
-    kept = ["beta_spread" in wishes, False, wishes.get("covariance") == "tied"]
-    prior = defaults(tied)
-    if prior.scale_sd:  # a structured model has no such parts
-        return prior
-    for (names, part), keep in zip(_PARTS.items(), kept, strict=True):
-        source = defaults(keep or (tied and wishes.keys().isdisjoint(names.split())))
-        prior = prior._replace(**{name: getattr(source, name) for name in part.split()})
-    return prior
-
-# %% ../../nbs/data/resolution.ipynb #b6711654
-def _in_family(prior: ClusterPrior, family: str, df: float | None) -> ClusterPrior:
-    J = len(prior.psi_mean)
-    if not family.startswith("skew"):
-        prior = prior._replace(psi_variance=np.zeros(J))
-    if df is not None:
-        return prior._replace(nu_fixed=df)
-    return (
-        prior._replace(nu_rate=tail_rate(10, max(J, 1)))
-        if family.endswith("t")
-        else prior
-    )
-
-
-def _with_forms(prior: ClusterPrior, wishes: dict[str, Any], Y: Floats) -> ClusterPrior:
-    if wishes.get("covariance") == "huang-wand":
-        prior = prior._replace(Sigma_df=Y.shape[1] + 1.0, sd_scale=np.nanstd(Y, axis=0))
-    if wishes.get("skewness") == "heavy-tailed" and prior.skewed:
-        prior = prior._replace(psi_df=2.0, psi_scale=math.pi**2 / 4)
-    return prior
 
 # %% ../../nbs/data/resolution.ipynb #f82da7fb
 def _checked(name: str, value: Any, default: Any, study: Study) -> Any:
@@ -126,13 +81,20 @@ def _checked(name: str, value: Any, default: Any, study: Study) -> Any:
         positive(label, value[np.asarray(default) != 0])
     return value if shape else float(value)
 
-# %% ../../nbs/data/resolution.ipynb #e1ba83a5
+# %% ../../nbs/data/resolution.ipynb #887888d8
 def _convert(
     values: dict[str, Any], full: dict[str, Any], coordinates: Coordinates, J: int
 ) -> dict[str, Any]:
     """The fields of a `ClusterPrior` that checked `values` set."""
     plain = ("Sigma_df", "Sigma_scale", "sd_scale", "psi_mean", "psi_df", "sigma_scale")
-    names = (*plain, *SPREAD_FIELDS, "beta_spread", "residual_scale")
+    names = (
+        *plain,
+        *SPREAD_FIELDS,
+        "beta_spread",
+        "residual_scale",
+        "sigma2_shape",
+        "sigma2_scale",
+    )
     out, maps = (
         {name: values[name] for name in names if name in values},
         term_maps(coordinates),
@@ -181,18 +143,47 @@ def _convert_records(
     }
 
 
+_FREE = "It is for a free covariance at planned visits."
+_INVERSE_GAMMA = "It goes with sigma='inverse-gamma' and missingness=."
+_NEEDS = {
+    "coefficients": _FREE + " In any other model they are always independent of Σ.",
+    "covariance": _FREE,
+    "beta_spread": "It goes with coefficients='conjugate'.",
+    "nu_bounds": "It is for a t family whose df is estimated.",
+    "sigma": "It goes with missingness=.",
+    "sigma2_shape": _INVERSE_GAMMA,
+    "sigma2_scale": _INVERSE_GAMMA,
+}
+
+
+def _with_tails(prior: ClusterPrior, values: dict[str, Any]) -> ClusterPrior:
+    if "nu_median" in values:
+        if not NU_LOW < values["nu_median"] < NU_HIGH:
+            raise DataError("The prior's nu_median must lie between 2 and 1000.")
+        J = max(len(prior.psi_mean), 1)
+        prior = prior._replace(nu_rate=tail_rate(values["nu_median"], J))
+    low, high = map(float, values.get("nu_bounds", (NU_LOW, NU_HIGH)))
+    if not NU_LOW <= low < high <= NU_HIGH:
+        raise DataError(
+            "The prior's nu_bounds must be (low, high), rising, and within 2 and 1000. "
+            "To fix ν, at any value, give df=."
+        )
+    return prior._replace(nu_low=low, nu_high=high)
+
+
 def _apply(
     wishes: dict[str, Any],
     default: ClusterPrior,
     study: Study,
     coordinates: Coordinates,
 ) -> ClusterPrior:
-    prior = default if default.scale_sd else _with_forms(default, wishes, study.data.Y)
+    prior = with_forms(default, wishes, study.data)
     J = len(default.psi_mean)
     defaults, values = given(in_user_units(prior, study, coordinates)), {}
     for name, value in wishes.items():
         if name not in defaults:
-            raise DataError(f"The prior sets {name}, which this model does not use.")
+            unused = f"The prior sets {name}, which this model does not use."
+            raise DataError(f"{unused} {_NEEDS.get(name, '')}".strip())
         if not isinstance(defaults[name], str):
             values[name] = _checked(name, value, defaults[name], study)
     if values.get("Sigma_df", J) <= J - 1:
@@ -201,11 +192,9 @@ def _apply(
         )
     if values.get("sigma_scale", 0) > 100:  # the quadrature's work grows with σ
         raise DataError("The prior's sigma_scale is in log odds, and at most 100.")
-    if "nu_median" in values:
-        if not NU_LOW < values["nu_median"] < NU_HIGH:
-            raise DataError("The prior's nu_median must lie between 2 and 1000.")
-        prior = prior._replace(nu_rate=tail_rate(values["nu_median"], max(J, 1)))
-    return prior._replace(**_convert(values, defaults | values, coordinates, J))
+    return _with_tails(prior, values)._replace(
+        **_convert(values, defaults | values, coordinates, J)
+    )
 
 
 def listed(prior: Wishes) -> list[Prior]:
@@ -251,9 +240,9 @@ def resolve(
     @functools.cache
     def defaults(tied: bool) -> ClusterPrior:
         if data.structured:
-            return _in_family(structured_prior(data, K, tied), family, df)
+            return in_family(structured_prior(data, K, tied), family, df)
         chosen = default_prior if tied else independent_prior
-        return _in_family(chosen(data, K), family, df)
+        return in_family(chosen(data, K), family, df)
 
     several = isinstance(prior, Sequence) and not isinstance(prior, str)
     each = listed(prior) * (1 if several else K)
@@ -262,10 +251,14 @@ def resolve(
             f"prior must be a msnmix.Prior, or a list of {K}, one a cluster."
         )
     priors = [
-        _apply(wishes, _starting_point(wishes, defaults), study, coordinates)
+        _apply(wishes, starting_point(wishes, defaults), study, coordinates)
         for wishes in map(given, each)
     ]
     if len({p.typical_scale.tobytes() for p in priors if len(p.typical_scale)}) > 1:
         raise DataError("Clusters with a tied covariance must have one Sigma_scale.")
+    if len({p.conjugate for p in priors}) > 1:
+        raise DataError("The clusters' priors must agree on coefficients=.")
+    if not data.structured and not all(p.Sigma_df for p in priors):
+        check_jeffreys(priors[0], data, K)
     _check_agreement(priors, data.own)
     return priors

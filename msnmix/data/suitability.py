@@ -125,7 +125,7 @@ def too_few(study: Study, data: Data, K: int) -> Iterator[str]:
             "the estimate for it will be the prior's. Merge it with another category."
         )
 
-# %% ../../nbs/data/suitability.ipynb #785a6ae1
+# %% ../../nbs/data/suitability.ipynb #d7748ed4
 def _dominance_at_times(
     data: Data, priors: list[ClusterPrior], size: float
 ) -> Iterator[str]:
@@ -144,7 +144,13 @@ def _dominance_at_visits(
     pooled = pool_subjects(rough_view(data))
     for prior in priors:
         off, squares = pooled.beta - prior.beta_mean, size * pooled.T.diagonal()
-        if not len(prior.beta_spread):
+        if not prior.conjugate:
+            most = np.linalg.eigvalsh(prior.beta_precision).max(initial=0)
+            if most * pooled.T.diagonal().min() > size:
+                yield "it all but fixes some coefficients (raise beta_cov)"
+            elif np.any(np.diag(off.T @ prior.beta_precision @ off) > size):
+                yield "it lies far from the data (set beta_mean, or raise beta_cov)"
+        elif not len(prior.beta_spread):
             if np.any(np.linalg.eigvalsh(prior.beta_precision) > size):
                 yield "it all but fixes some coefficients (raise beta_cov)"
             elif np.any(np.diag(off.T @ prior.beta_precision @ off) > squares):

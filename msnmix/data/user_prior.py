@@ -22,7 +22,7 @@ from .study import Study
 from ..model.cluster_prior import ClusterPrior
 from ..model.tail_prior import tail_median
 
-# %% ../../nbs/data/user_prior.ipynb #197d763f
+# %% ../../nbs/data/user_prior.ipynb #03942be0
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Prior:
     """Hyperparameters in the data's units. Any left as None takes its default.
@@ -48,20 +48,26 @@ class Prior:
         The mean of ψ, and its covariance as a multiple of Σ.
     skewness, psi_df
         ``"normal"``, or Tang's ``"heavy-tailed"`` prior with these degrees of freedom.
+    coefficients
+        ``"conjugate"``, or ``"independent"`` of Σ. `beta_cov` and `psi_variance` are then in
+        the data's units, and the visits are independent under them.
     covariance
-        ``"tied"``, ``"inverse-wishart"`` or ``"huang-wand"``.
+        ``"tied"``, ``"inverse-wishart"``, ``"huang-wand"``, or for one cluster ``"jeffreys"``.
     Sigma_df, Sigma_scale, sd_scale
         The inverse Wishart's degrees of freedom and scale matrix. Under Huang and Wand's
         prior, `sd_scale` gives the scale of each visit's standard deviation instead. Under
         the tied one, `Sigma_scale` is the prior mean of the clusters' typical covariance.
-    nu_median
-        The prior median of ν.
+    nu_median, nu_bounds
+        The prior median of ν, and ``(low, high)`` within 2 and 1000, which then cut it off.
     delta_mean, delta_cov
         A normal for each cluster's membership coefficients, before the reference
         cluster's are subtracted.
     gamma_mean, gamma_cov, sigma_scale
         A normal for the coefficients of the model of missed visits, and the scale of the
         half-normal for its random intercept's standard deviation.
+    sigma, sigma2_shape, sigma2_scale
+        ``"half-normal"``, or ``"inverse-gamma"`` for that intercept's variance, with this
+        shape and scale in place of `sigma_scale`.
     common_mean, common_sd
         Independent normals for the terms common to the clusters.
     D_scale, residual_scale
@@ -102,6 +108,11 @@ class Prior:
     scale_sd: float | None = None
     correlation_sd: float | None = None
     tie: float | None = None
+    coefficients: str | None = None
+    nu_bounds: Any = None
+    sigma: str | None = None
+    sigma2_shape: float | None = None
+    sigma2_scale: float | None = None
 
     @classmethod
     def conjugate(cls, **changes: Any) -> "Prior":
@@ -136,7 +147,7 @@ def given(prior: Prior) -> dict[str, Any]:
     values = {field.name: getattr(prior, field.name) for field in fields(prior)}
     return {name: value for name, value in values.items() if value is not None}
 
-# %% ../../nbs/data/user_prior.ipynb #616f78a0
+# %% ../../nbs/data/user_prior.ipynb #0eb97232
 def term_maps(coordinates: Coordinates) -> dict[str, Floats]:
     return {"beta": coordinates.X, "delta": coordinates.W, "gamma": coordinates.Q}
 
@@ -150,12 +161,15 @@ def _xi_parts(study: Study, xi: Floats) -> dict[str, Floats]:
 
 def _free_covariance(prior: ClusterPrior) -> dict[str, Any]:
     values: dict[str, Any] = {"Sigma_df": prior.Sigma_df}
-    if len(prior.sd_scale):
+    if not prior.Sigma_df:
+        values = {"covariance": "jeffreys"}
+    elif len(prior.sd_scale):
         values |= {"covariance": "huang-wand", "sd_scale": prior.sd_scale}
     elif len(prior.typical_scale):
         values |= {"covariance": "tied", "Sigma_scale": prior.typical_scale}
     else:
         values |= {"covariance": "inverse-wishart", "Sigma_scale": prior.Sigma_scale}
+    values["coefficients"] = "conjugate" if prior.conjugate else "independent"
     if prior.skewed:
         values |= {"skewness": "normal", "psi_mean": prior.psi_mean}
     if prior.psi_df < math.inf:
@@ -202,8 +216,12 @@ def in_user_units(prior: ClusterPrior, study: Study, coordinates: Coordinates) -
         values["psi_variance"] = prior.psi_scale
     if prior.nu_rate:
         values["nu_median"] = tail_median(prior.nu_rate, max(len(prior.psi_mean), 1))
-    if len(prior.gamma_mean):
-        values["sigma_scale"] = prior.sigma_scale
+        values["nu_bounds"] = np.array([prior.nu_low, prior.nu_high])
+    if prior.sigma2_shape:
+        values |= {"sigma": "inverse-gamma", "sigma2_shape": prior.sigma2_shape}
+        values["sigma2_scale"] = prior.sigma2_scale
+    elif len(prior.gamma_mean):
+        values |= {"sigma": "half-normal", "sigma_scale": prior.sigma_scale}
     used: dict[str, Any] = {name: x for name, x in values.items() if np.size(x)}
     return Prior(**used)
 

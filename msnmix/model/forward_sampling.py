@@ -5,20 +5,21 @@
 # %% auto #0
 __all__ = ['draw_hyperparameters', 'draw_prior', 'Simulated', 'draw_clusters', 'draw_weights', 'draw_data']
 
-# %% ../../nbs/model/forward_sampling.ipynb #d47dc367
+# %% ../../nbs/model/forward_sampling.ipynb #f1fb6f82
 import math
 from typing import NamedTuple
 
 import numpy as np
 
 from ..base.array_types import Bools, Floats, Ints
+from .attendance_prior import draw_sigma
 from .cluster_prior import ClusterPrior, draw_centred
 from .observations import Data, blank_parameters, locations
 from .parameters import Parameters
 from .tail_prior import draw_nu
 from .ties import draw_ties
 
-# %% ../../nbs/model/forward_sampling.ipynb #cc3e10ae
+# %% ../../nbs/model/forward_sampling.ipynb #d95bc60b
 def _draw_own(prior: ClusterPrior, rng: np.random.Generator) -> ClusterPrior:
     J = len(prior.psi_mean)
     if len(prior.sd_scale):
@@ -45,10 +46,11 @@ def draw_prior(
     for k, prior in enumerate(priors):
         data.outcome_model.draw_prior(theta, k, prior, rng)
         J, rate = max(len(theta.psi[k]), 1), prior.nu_rate
-        theta.nu[k] = draw_nu(J, rate, rng) if rate else prior.nu_fixed
+        bounds = prior.nu_low, prior.nu_high
+        theta.nu[k] = draw_nu(J, rate, rng, bounds) if rate else prior.nu_fixed
         theta.delta[k] = prior.delta_mean + draw_centred(prior.delta_precision, rng)
         theta.gamma[k] = prior.gamma_mean + draw_centred(prior.gamma_precision, rng)
-        theta.sigma[k] = abs(rng.normal(0, prior.sigma_scale)) if data.Q.size else 0.0
+        theta.sigma[k] = draw_sigma(prior, rng) if data.Q.size else 0.0
     data.outcome_model.draw_joint_prior(data, theta, priors, rng)
     return theta
 

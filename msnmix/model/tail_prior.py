@@ -40,11 +40,13 @@ def tail_distance(nu: float, J: int) -> tuple[float, float]:
     slope = J / (2 * (nu - 2)) + (nu + J) / 4 * (high[1] - low[1])
     return math.sqrt(2 * KL), slope / math.sqrt(2 * KL)
 
-# %% ../../nbs/model/tail_prior.ipynb #418094bd
+# %% ../../nbs/model/tail_prior.ipynb #47cb32bc
 @kernel
-def log_tail_prior(nu: float, J: int, rate: float) -> float:
+def log_tail_prior(
+    nu: float, J: int, rate: float, bounds: tuple[float, float] = (NU_LOW, NU_HIGH)
+) -> float:
     """The log prior density of ν, up to a constant."""
-    if not NU_LOW < nu < NU_HIGH:
+    if not bounds[0] < nu < bounds[1]:
         return -math.inf
     distance, slope = tail_distance(nu, J)
     return math.log(slope) - rate * distance
@@ -71,6 +73,16 @@ def tail_median(rate: float, J: int) -> float:
     return _nu_at(math.log(2) / rate, J)
 
 
-def draw_nu(J: int, rate: float, rng: np.random.Generator) -> float:
+def draw_nu(
+    J: int,
+    rate: float,
+    rng: np.random.Generator,
+    bounds: tuple[float, float] = (NU_LOW, NU_HIGH),
+) -> float:
     """A draw from the prior."""
-    return _nu_at(rng.exponential(1 / rate), J)
+    far, near, end = (
+        tail_distance(nu, J)[0] if nu > NU_LOW else math.inf
+        for nu in (*bounds, NU_HIGH)
+    )
+    # An exponential has no memory, so its remainder is an exponential that is cut off.
+    return _nu_at(near - end + rng.exponential(1 / rate) % (far - near), J)

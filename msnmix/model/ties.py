@@ -91,10 +91,11 @@ def draw_ties(
             drawn[k] = prior._replace(beta_mean=mean)
     return drawn
 
-# %% ../../nbs/model/ties.ipynb #6c410ee1
+# %% ../../nbs/model/ties.ipynb #83f7bf58
 def log_ties(prior: ClusterPrior) -> float:
     """The inverse Wishart's factor in V₀, and the log density of B₀, up to a constant."""
-    total = prior.Sigma_df / 2 * np.linalg.slogdet(prior.Sigma_scale)[1]
+    m0 = prior.Sigma_df  # zero under Jeffreys's prior, as V₀ is
+    total = m0 and m0 / 2 * np.linalg.slogdet(prior.Sigma_scale)[1]
     if len(prior.beta_spread):
         off = prior.beta_mean - prior.beta_centre
         squares = off.T @ prior.beta_precision @ off

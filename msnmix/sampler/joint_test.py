@@ -34,7 +34,7 @@ from msnmix.sampler.sweep import (
     survey_trails,
 )
 
-# %% ../../nbs/sampler/joint_test.ipynb #9b001acc
+# %% ../../nbs/sampler/joint_test.ipynb #01cc66ac
 def small_world(
     K: int, family: str = "skew-normal", *extras: str
 ) -> tuple[Data, list[ClusterPrior]]:
@@ -45,7 +45,8 @@ def small_world(
     for wider priors, whose posteriors are far from normal. "common" adds a common term. A
     structured model has the name of a structure, "equal", "proportional", "strata" or
     "exact times", the last maybe with "no random effects". "censored" adds a floor and a
-    ceiling.
+    ceiling. "not conjugate", "inverse gamma" and "bounded" are the other forms of prior for
+    the coefficients, σ² and ν.
     """
     rng = np.random.default_rng(0)
     Y = np.zeros((12, 3))
@@ -154,11 +155,16 @@ def _firm_prior(
         psi_df=3.0 if "heavy-tailed" in extras else np.inf,
         psi_scale=0.8 / (1 + k),
     )
+    prior = prior._replace(conjugate="not conjugate" not in extras)
+    if "inverse gamma" in extras:
+        prior = prior._replace(sigma2_shape=3.0 + k, sigma2_scale=1.5)
+    if "bounded" in extras:
+        prior = prior._replace(nu_low=3.5 + k, nu_high=12.0 + 8 * k)
     if "loose" in extras:
         names = "beta_precision", "delta_precision", "gamma_precision"
         wider = {name: getattr(prior, name) / 20 for name in names}
         prior = prior._replace(psi_variance=4 * prior.psi_variance, **wider)
-    if "tied" in extras and p:
+    if "tied" in extras and p and prior.conjugate:
         spread = np.eye(3) + 0.5 + k
         prior = prior._replace(beta_centre=prior.beta_mean, beta_spread=spread)
     if "tied" in extras and "huang-wand" not in extras:

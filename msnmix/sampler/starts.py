@@ -29,7 +29,7 @@ from .partitions import group_alike
 from .state import State, new_state
 from .sweep import SweepOptions, mirrored
 
-# %% ../../nbs/sampler/starts.ipynb #8a460203
+# %% ../../nbs/sampler/starts.ipynb #5b5bc5a9
 def random_start(
     data: Data, priors: list[ClusterPrior], rng: np.random.Generator
 ) -> State:
@@ -63,7 +63,10 @@ def start_from(
         ][rough.z]
     for k, prior in enumerate(priors):
         state.theta.beta[k], state.theta.xi[k] = prior.beta_mean, prior.xi_mean
-        state.theta.nu[k] = 10.0 if prior.nu_rate else prior.nu_fixed
+        low, high = prior.nu_low, prior.nu_high
+        inside = 10.0 if low < 10 < high else min((low + high) / 2, 2 * low)
+        state.theta.nu[k] = inside if prior.nu_rate else prior.nu_fixed
+        state.theta.sigma[k] = prior.sigma2_shape > 0  # an inverse gamma rules zero out
     state.theta.xi[:, data.own :] = priors[0].xi_mean[data.own :]
     OUTCOME_STEPS[type(data.outcome_model)].start(data, state, rng)
     state.theta.psi[:] = 0.0

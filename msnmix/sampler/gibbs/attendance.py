@@ -5,12 +5,13 @@
 # %% auto #0
 __all__ = ['update_attendance']
 
-# %% ../../../nbs/sampler/gibbs/attendance.ipynb #ed8c3486
+# %% ../../../nbs/sampler/gibbs/attendance.ipynb #d52acdc2
 import numpy as np
 
 from ...base.array_types import Floats
 from ...base.compilation import helper, kernel
 from ...base.linear_algebra import dot, draw_normal, gram, sum_logs
+from ...model.attendance_prior import SIGMA_HIGH, sigma_constants, sigma_prior
 from ...model.cluster_prior import ClusterPrior
 from ...model.observations import Data
 from .membership import draw_polya_gamma
@@ -33,25 +34,35 @@ def _draw_gamma(
     linear = prior.gamma_precision @ prior.gamma_mean + excess @ q - (u * a) @ g
     return draw_normal(precision, linear, noise)
 
-# %% ../../../nbs/sampler/gibbs/attendance.ipynb #c74c20be
+# %% ../../../nbs/sampler/gibbs/attendance.ipynb #89ca66da
 @helper
-def _log_sigma(sigma: float, A: Floats, pull: Floats, scale: float) -> float:
+def _log_sigma(
+    sigma: float, A: Floats, pull: Floats, constants: tuple[float, float, float]
+) -> float:
     """`pull` is a - g'γ."""
     spread = 1 + sigma**2 * A
-    squares = sigma**2 * dot(pull, pull / spread) - (sigma / scale) ** 2
-    return (squares - sum_logs(spread)) / 2
+    squares = sigma**2 * dot(pull, pull / spread)
+    return (squares - sum_logs(spread)) / 2 + sigma_prior(sigma, *constants)[0]
 
 
 @kernel
 def _walk_sigma(
     sigma: float,
-    fixed: tuple[Floats, Floats, float],
+    fixed: tuple[Floats, Floats, tuple[float, float, float]],
     tuning: tuple[Floats, int],
     rng: np.random.Generator,
 ) -> float:
     return walk_scale(_log_sigma, sigma, fixed, tuning, 5, rng)
 
-# %% ../../../nbs/sampler/gibbs/attendance.ipynb #8e6b6f2f
+# %% ../../../nbs/sampler/gibbs/attendance.ipynb #1aa7ebd8
+def _draw_variance(
+    sigma: float, b: Floats, prior: ClusterPrior, rng: np.random.Generator
+) -> float:
+    shape, scale = prior.sigma2_shape + len(b) / 2, prior.sigma2_scale + b @ b / 2
+    precision = rng.gamma(shape) / scale
+    return float(precision**-0.5) if precision > SIGMA_HIGH**-2 else sigma
+
+# %% ../../../nbs/sampler/gibbs/attendance.ipynb #cb7e562a
 def update_attendance(data: Data, state: State, rng: np.random.Generator) -> None:
     """Draw γ, σ and v given z."""
     theta, z = state.theta, state.z
@@ -67,7 +78,11 @@ def update_attendance(data: Data, state: State, rng: np.random.Generator) -> Non
         visits = q.reshape(-1, m), w.ravel(), e.ravel()
         gamma[k] = _draw_gamma(visits, (A, a, g), sigma[k], prior, noise)
         pull = a - g @ gamma[k]
-        fixed, S = (A, pull, prior.sigma_scale), walks(state, "sigma", [0.3]).S[k]
+        fixed, S = (A, pull, sigma_constants(prior)), walks(state, "sigma", [0.3]).S[k]
         sigma[k] = _walk_sigma(sigma[k], fixed, (S, int(state.tuned)), rng)
         root = np.sqrt(1 + sigma[k] ** 2 * A)
         state.v[i] = (sigma[k] * pull / root + rng.standard_normal(len(i))) / root
+        if prior.sigma2_shape:
+            b = sigma[k] * state.v[i]
+            sigma[k] = _draw_variance(sigma[k], b, prior, rng)
+            state.v[i] = b / sigma[k]

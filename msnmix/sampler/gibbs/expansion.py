@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Shape', 'draw_factor', 'expand_weights', 'expand_skewness']
 
-# %% ../../../nbs/sampler/gibbs/expansion.ipynb #1cfcbe51
+# %% ../../../nbs/sampler/gibbs/expansion.ipynb #004c709f
 import math
 from typing import NamedTuple
 
@@ -15,7 +15,7 @@ from ...base.addresses import in_kernels
 from ...base.array_types import Ints
 from ...base.compilation import helper, kernel
 from ...base.linear_algebra import inverse_root, multiply, times
-from ...model.cluster_prior import prior_squares
+from ...model.cluster_prior import imagined_subjects, prior_squares, ruler
 from ...model.observations import Data
 from ..compiled_steps import step
 from ..state import State
@@ -54,15 +54,17 @@ def draw_factor(shape: Shape, rng: np.random.Generator) -> float:
         x = low + (high - low) * rng.random()
     return math.exp(x)
 
-# %% ../../../nbs/sampler/gibbs/expansion.ipynb #fbc762d2
+# %% ../../../nbs/sampler/gibbs/expansion.ipynb #0140895b
 @helper
 def _weights_shape(state: State, k: int, members: Ints) -> Shape:
-    theta, prior, (_, p, J) = state.theta, state.priors[k], state.theta.beta.shape
+    theta, prior, J = state.theta, state.priors[k], state.theta.psi.shape[1]
     iota, nu, A = prior.skewed, theta.nu[k], 0.0
     for i in members:
         A += state.d[i] * (nu + state.t[i] ** 2)
-    power = (len(members) * (nu + iota) - J * (prior.Sigma_df + p + iota)) / 2
-    C = prior_squares(theta.beta[k], theta.psi[k], inverse_root(theta.Sigma[k]), prior)
+    power = (len(members) * (nu + iota) - J * imagined_subjects(prior)) / 2
+    C, _ = prior_squares(
+        theta.beta[k], theta.psi[k], inverse_root(theta.Sigma[k]), prior
+    )
     return Shape(power, A, C, 0.0)
 
 
@@ -76,10 +78,10 @@ def expand_weights(data: Data, state: State, rng: np.random.Generator) -> None:
         for i in members:
             state.d[i] *= g
 
-# %% ../../../nbs/sampler/gibbs/expansion.ipynb #4b256ffa
+# %% ../../../nbs/sampler/gibbs/expansion.ipynb #cc082157
 @helper
 def _skewness_shape(state: State, k: int, members: Ints) -> Shape:
-    prior, M = state.priors[k], inverse_root(state.theta.Sigma[k])
+    prior, M = state.priors[k], ruler(state.theta.Sigma[k], state.priors[k])
     u, u0, A, C, E = (
         times(M, state.theta.psi[k]),
         times(M, prior.psi_mean),

@@ -5,11 +5,12 @@
 # %% auto #0
 __all__ = ['update_Sigma_scale', 'update_psi_variance']
 
-# %% ../../../nbs/sampler/gibbs/hyperpriors.ipynb #89da6fd3
+# %% ../../../nbs/sampler/gibbs/hyperpriors.ipynb #63350e08
 import numpy as np
 
 from ...base.linear_algebra import dot, inverse_root, times
 from ...base.noise import chi_square
+from ...model.cluster_prior import ruler
 from ...model.observations import Data
 from ..compiled_steps import step
 from ..state import State
@@ -29,13 +30,13 @@ def update_Sigma_scale(data: Data, state: State, rng: np.random.Generator) -> No
                     2 * rate
                 )
 
-# %% ../../../nbs/sampler/gibbs/hyperpriors.ipynb #3c75e91f
+# %% ../../../nbs/sampler/gibbs/hyperpriors.ipynb #a6fde617
 @step
 def update_psi_variance(data: Data, state: State, rng: np.random.Generator) -> None:
     """Draw each h given ψ and Σ, in each cluster that has the heavy-tailed prior."""
     for k, prior in enumerate(state.priors):
         if prior.psi_df < np.inf:
-            M = inverse_root(state.theta.Sigma[k])
+            M = ruler(state.theta.Sigma[k], prior)
             for j, u in enumerate(times(M, state.theta.psi[k] - prior.psi_mean)):
                 squares = prior.psi_df * prior.psi_scale + u**2
                 prior.psi_variance[j] = squares / chi_square(rng, prior.psi_df + 1)

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['OUTCOME_STEPS', 'OutcomeSteps', 'gibbs_steps']
 
-# %% ../../../nbs/sampler/gibbs/steps.ipynb #d408830f
+# %% ../../../nbs/sampler/gibbs/steps.ipynb #5138a87e
 from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
@@ -28,24 +28,34 @@ from .imputation import impute
 from .membership import update_membership
 from .monotone import stop_at_dropout
 from .regression import regress
+from .separately import draw_coefficients, draw_covariance
 from .shared_terms import update_shared
 from .tails import update_tails
 from .truncated import draw_t
 from .tying import update_centres, update_scales
 from .weights import draw_d, draw_t_and_d
-from ..state import Step
+from ..state import State, Step
 
-# %% ../../../nbs/sampler/gibbs/steps.ipynb #de8b3423
+# %% ../../../nbs/sampler/gibbs/steps.ipynb #64f6085a
 def _needed(wanted: dict[Step, bool]) -> list[Step]:
     return [step for step, needed in wanted.items() if needed]
 
 
-def _conjugate_steps(data: Data, priors: list[ClusterPrior]) -> list[Step]:
+def _start_free(data: Data, state: State, rng: np.random.Generator) -> None:
+    in_turn: list[Step] = [draw_covariance, draw_coefficients, draw_covariance]
+    for step in [regress] if state.priors[0].conjugate else in_turn:
+        step(data, state, rng)
+
+
+def _free_steps(data: Data, priors: list[ClusterPrior]) -> list[Step]:
+    conjugate = priors[0].conjugate
     wanted: dict[Step, bool] = {
         stop_at_dropout: True,
         impute: bool(data.missed.any() or data.Q.size),
-        update_shared: data.U.size > 0,
-        regress: True,
+        update_shared: conjugate and data.U.size > 0,
+        regress: conjugate,
+        draw_coefficients: not conjugate,
+        draw_covariance: not conjugate,
         expand_weights: priors[0].heavy_tailed,
         expand_skewness: priors[0].skewed,
         update_Sigma_scale: any(len(prior.sd_scale) for prior in priors),
@@ -71,7 +81,7 @@ class OutcomeSteps(NamedTuple):
 
 
 OUTCOME_STEPS: dict[type, OutcomeSteps] = {
-    Unstructured: OutcomeSteps(regress, _conjugate_steps),
+    Unstructured: OutcomeSteps(_start_free, _free_steps),
     Structured: OutcomeSteps(start_structured, _structured_steps),
     RandomEffects: OutcomeSteps(start_structured, _structured_steps),
 }

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['update_tails']
 
-# %% ../../../nbs/sampler/gibbs/tails.ipynb #29f0b455
+# %% ../../../nbs/sampler/gibbs/tails.ipynb #839551cc
 import math
 
 import numpy as np
@@ -17,12 +17,12 @@ from ...model.observations import Data
 from ...model.planned_visits import log_rescaled, rescale
 from ...model.skew_normal import Projection
 from ...model.skew_t import log_skew_t
-from ...model.tail_prior import NU_LOW, log_tail_prior
+from ...model.tail_prior import log_tail_prior
 from ..compiled_steps import prepared_step
 from ..random_walk import Walks, acceptance, adapt, stride, walks
 from ..state import State
 
-# %% ../../../nbs/sampler/gibbs/tails.ipynb #3ee220e6
+# %% ../../../nbs/sampler/gibbs/tails.ipynb #4d6b44f0
 @kernel
 def _rescaled(own: Projection, seen: Ints, g: float) -> Projection:
     slant, distance, kappa, log_Omega = own
@@ -39,17 +39,18 @@ def _log_target(
     k: int,
     free: bool,
 ) -> float:
-    """The members' log-likelihood, and the log prior of log(ν - 2) and of a `free` scale."""
+    """The members' log-likelihood, and the log prior of log(ν - ν₀) and of a `free` scale."""
     (own, seen), J = members, max(state.theta.psi.shape[1], 1)
-    prior = log_tail_prior(nu, J, state.priors[k].nu_rate)
+    low, high = state.priors[k].nu_low, state.priors[k].nu_high
+    prior = log_tail_prior(nu, J, state.priors[k].nu_rate, (low, high))
     if prior == -math.inf:
         return prior
     likelihood = log_skew_t(_rescaled(own, seen, g), seen, nu).sum()
     if free:
         prior += log_rescaled(state.theta.regression(k), state.priors[k], g)
-    return likelihood + prior + math.log(nu - NU_LOW)
+    return likelihood + prior + math.log(nu - low)
 
-# %% ../../../nbs/sampler/gibbs/tails.ipynb #163ae23c
+# %% ../../../nbs/sampler/gibbs/tails.ipynb #1419bb1f
 @helper
 def _move_tails(
     data: Data, state: State, k: int, rng: np.random.Generator, S: Floats
@@ -59,12 +60,12 @@ def _move_tails(
     own, seen = Projection(rows_of(slant, who), *rest), rows_of(data.seen, who)
     members, symmetric = (own, seen), (Projection(np.zeros(len(who)), *rest), seen)
     nu, g, free = state.theta.nu[k], 1.0, not data.structured
-    height = _log_target(nu, g, symmetric, state, k, free)
+    height, low = _log_target(nu, g, symmetric, state, k, free), state.priors[k].nu_low
     before = _log_target(nu, g, members, state, k, free) - height
     for _ in range(6):
         noise = stride(rng, 2)
         change = times(S, noise)
-        new_nu = NU_LOW + (nu - NU_LOW) * math.exp(change[0])
+        new_nu = low + (nu - low) * math.exp(change[0])
         new_g = g * math.exp(change[1] * free)
         new_height = _log_target(new_nu, new_g, symmetric, state, k, free)
         chance = acceptance(new_height - height)

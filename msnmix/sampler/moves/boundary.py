@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['move_boundary']
 
-# %% ../../../nbs/sampler/moves/boundary.ipynb #9d28d352
+# %% ../../../nbs/sampler/moves/boundary.ipynb #8218d9b1
 import math
 
 import numpy as np
@@ -24,6 +24,7 @@ from msnmix.base.linear_algebra import (
 )
 from ...base.noise import normals
 from ...base.normal_cdf import LOG_2PI, log_Phis
+from ...model.cluster_prior import ruler
 from ...model.observations import Data
 from ..compiled_steps import step
 from .newton import Quadratic, newton_move, with_normal_prior
@@ -53,17 +54,18 @@ def _expand(
         second[i] = c[i] ** 2 * kappa[i] * (1 + kappa[i] * bend)
     return with_normal_prior((value, first @ X, gram(X, second)), epsilon, mean, P)
 
-# %% ../../../nbs/sampler/moves/boundary.ipynb #054994d7
+# %% ../../../nbs/sampler/moves/boundary.ipynb #633a0539
 @step
 def move_boundary(data: Data, state: State, rng: np.random.Generator) -> None:
     """Move B along ψ, with t and the missed visits integrated out."""
     for k, prior in enumerate(state.priors):
         (beta, _, psi, Sigma), own = state.theta.regression(k), state.own
-        M = inverse_root(Sigma)
+        u = times(inverse_root(Sigma), psi)
+        if dot(u, u) < 1:
+            continue
+        M = ruler(Sigma, prior)
         u = times(M, psi)
         strength = dot(u, u)
-        if strength < 1:
-            continue
         members, mean = state.members(k), times(prior.beta_mean - beta, times(M.T, u))
         X, kappa = by_columns(rows_of(data.X, members)), rows_of(own.kappa, members)
         s, c = np.empty(len(X)), np.empty(len(X))

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['draw_intercepts', 'move_intercepts']
 
-# %% ../../../nbs/sampler/moves/intercepts.ipynb #e41fbdfb
+# %% ../../../nbs/sampler/moves/intercepts.ipynb #17686363
 import math
 
 import numpy as np
@@ -14,6 +14,7 @@ from ...base.array_types import Bools, Floats
 from ...base.compilation import helper, kernel
 from ...base.exponentials import exps
 from ...base.linear_algebra import overwrite, quadratic_form, rows_of
+from ...model.attendance_prior import sigma_constants, sigma_prior
 from ...model.cluster_prior import ClusterPrior
 from ...model.missingness import log_marginal_attendance
 from ...model.observations import Data
@@ -64,7 +65,7 @@ def _draw_intercepts(
             refused = bound - height > rng.standard_exponential()
     return v
 
-# %% ../../../nbs/sampler/moves/intercepts.ipynb #db8a0015
+# %% ../../../nbs/sampler/moves/intercepts.ipynb #22d82387
 @helper
 def _attenuation(sigma: float) -> float:
     return math.sqrt(1 + 0.346 * sigma**2)
@@ -78,7 +79,7 @@ def _log_posterior(
     a = _attenuation(sigma)
     gamma = a * average
     squares = quadratic_form(prior.gamma_precision, gamma - prior.gamma_mean)
-    squares += (sigma / prior.sigma_scale) ** 2
+    squares -= 2 * sigma_prior(sigma, *sigma_constants(prior))[0]
     likelihood = log_marginal_attendance(missed, Q, gamma, sigma).sum()
     return likelihood - squares / 2 + len(gamma) * math.log(a)
 

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['move_attendance']
 
-# %% ../../../nbs/sampler/moves/newton_attendance.ipynb #2574aef9
+# %% ../../../nbs/sampler/moves/newton_attendance.ipynb #a070c62d
 import math
 
 import numpy as np
@@ -22,15 +22,23 @@ from msnmix.base.linear_algebra import (
     sum_logs,
 )
 from ...base.noise import normals
+from ...model.attendance_prior import sigma_constants, sigma_prior
 from ...model.observations import Data
 from ..compiled_steps import Callback, prepared_step, step
 from ..gibbs.attendance import update_attendance
 from .newton import Quadratic, newton_move, with_normal_prior
 from ..state import State
 
-# %% ../../../nbs/sampler/moves/newton_attendance.ipynb #ed062b0a
+# %% ../../../nbs/sampler/moves/newton_attendance.ipynb #e3c9e85d
 @kernel
-def _expand(x: Floats, F: Floats, R: Bools, mean: Floats, P: Floats) -> Quadratic:
+def _expand(
+    x: Floats,
+    F: Floats,
+    R: Bools,
+    mean: Floats,
+    P: Floats,
+    constants: tuple[float, float, float],
+) -> Quadratic:
     """The log posterior at x = (γ, σ). F and R have a row for each visit of each member."""
     value, n = 0.0, len(R)
     surprise, weight, total = np.empty(n), np.empty(n), np.empty(n)
@@ -44,8 +52,13 @@ def _expand(x: Floats, F: Floats, R: Bools, mean: Floats, P: Floats) -> Quadrati
         value += R[i] * eta - max(eta, 0.0)
         surprise[i], weight[i], total[i] = R[i] - p, p * (1 - p), 1 + odds
     value = value - sum_logs(total) if x[-1] > 0 else -math.inf
-    likelihood = value, surprise @ F, gram(F, weight)
-    return with_normal_prior(likelihood, x, mean, P)
+    g, H, (height, slope, curvature) = (
+        surprise @ F,
+        gram(F, weight),
+        sigma_prior(x[-1], *constants),
+    )
+    g[-1], H[-1, -1] = g[-1] + slope, H[-1, -1] + curvature
+    return with_normal_prior((value + height, g, H), x, mean, P)
 
 
 @step
@@ -64,8 +77,8 @@ def _leap_all(data: Data, state: State, rng: np.random.Generator) -> None:
         overwrite(x[:m], gamma[k])
         overwrite(mean[:m], prior.gamma_mean)
         add_block(P, 0, 0, prior.gamma_precision)
-        P[m, m], noise = 1 / prior.sigma_scale**2, normals(rng, m + 1)
-        x = newton_move(_expand, x, (F, R, mean, P), noise, rng.random())
+        fixed, noise = (F, R, mean, P, sigma_constants(prior)), normals(rng, m + 1)
+        x = newton_move(_expand, x, fixed, noise, rng.random())
         overwrite(gamma[k], x[:m])
         sigma[k] = x[m]
 

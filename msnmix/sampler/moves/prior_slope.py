@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Constants', 'stack_priors', 'add_wishart', 'add_normal', 'add_others', 'within_reach', 'add_prior']
 
-# %% ../../../nbs/sampler/moves/prior_slope.ipynb #c474393a
+# %% ../../../nbs/sampler/moves/prior_slope.ipynb #558f2ed1
 import math
 from typing import NamedTuple
 
@@ -22,12 +22,13 @@ from msnmix.base.linear_algebra import (
     log_det,
     times,
 )
+from ...model.attendance_prior import sigma_prior
 from ...model.cluster_prior import ClusterPrior, xi_share
 from ...model.parameters import Parameters
 from ...model.tail_prior import log_tail_prior
 from ...model.ties import VOLUME_WEIGHT, typical_scale
 
-# %% ../../../nbs/sampler/moves/prior_slope.ipynb #b18fdf3d
+# %% ../../../nbs/sampler/moves/prior_slope.ipynb #0bd137e6
 @by_address
 class Constants(NamedTuple):
     """The clusters' priors, stacked. Fields have the names of `ClusterPrior`'s."""
@@ -47,7 +48,12 @@ class Constants(NamedTuple):
     gamma_mean: Floats
     gamma_precision: Floats
     sigma_scale: Floats
+    sigma2_shape: Floats
+    sigma2_scale: Floats
     nu_rate: Floats
+    nu_low: Floats
+    nu_high: Floats
+    conjugate: Floats
     base: Floats  # g T⁻¹, not stacked
 
 
@@ -87,10 +93,10 @@ def add_normal(x_bar: Floats, x: Floats, mean: Floats, precision: Floats) -> flo
             x_bar[a], total = x_bar[a] + pull, total + pull * (x[a] - mean[a]) / 2
     return total
 
-# %% ../../../nbs/sampler/moves/prior_slope.ipynb #952c079c
+# %% ../../../nbs/sampler/moves/prior_slope.ipynb #46ca28f7
 @inlined
 def _add_skewness(
-    slope: Parameters, k: int, off: Floats, M: Floats, h: Floats
+    psi_bar: Floats, Sigma_bar: Floats, off: Floats, M: Floats, h: Floats
 ) -> float:
     u, H = times(M, off), np.empty(M.shape)
     for a in range(len(u)):
@@ -98,8 +104,8 @@ def _add_skewness(
             H[a, b] = H[b, a] = u[a] * u[b] / h[a]
         H[a, a] -= 1
         for b in range(a + 1):
-            slope.psi[k, b] -= M[a, b] * u[a] / h[a]
-    add_block(slope.Sigma[k], 0, 0, M.T @ H @ M / 2)
+            psi_bar[b] -= M[a, b] * u[a] / h[a]
+    add_block(Sigma_bar, 0, 0, M.T @ H @ M / 2)
     return (log_det(M) - dot(u, u / h)) / 2
 
 
@@ -112,16 +118,22 @@ def add_others(slope: Parameters, theta: Parameters, k: int, c: Constants) -> fl
     total += add_normal(
         slope.gamma[k], theta.gamma[k], c.gamma_mean[k], c.gamma_precision[k]
     )
-    total -= (theta.sigma[k] / c.sigma_scale[k]) ** 2 / 2
-    slope.sigma[k] -= theta.sigma[k] / c.sigma_scale[k] ** 2
+    height, rise, _ = sigma_prior(
+        theta.sigma[k], c.sigma_scale[k], c.sigma2_shape[k], c.sigma2_scale[k]
+    )
+    total, slope.sigma[k] = total + height, slope.sigma[k] + rise
     if c.nu_rate[k]:
         nu, J = theta.nu[k], max(theta.psi.shape[1], 1)
-        here, step = log_tail_prior(nu, J, c.nu_rate[k]), 1e-3 * (nu - 2)
-        slope.nu[k] += (here - log_tail_prior(nu - step, J, c.nu_rate[k])) / step
+        rest, step = (
+            (J, c.nu_rate[k], (c.nu_low[k], c.nu_high[k])),
+            1e-3 * (nu - c.nu_low[k]),
+        )
+        here = log_tail_prior(nu, *rest)
+        slope.nu[k] += (here - log_tail_prior(nu - step, *rest)) / step
         total += here
     return total
 
-# %% ../../../nbs/sampler/moves/prior_slope.ipynb #20d32f8d
+# %% ../../../nbs/sampler/moves/prior_slope.ipynb #40669106
 @helper
 def within_reach(theta: Parameters, c: Constants) -> bool:
     """Whether each σ is under 40 times its prior scale. The quadrature's work grows with it."""
@@ -147,14 +159,21 @@ def add_prior(
         volume_bar[k] = (
             power - trace / 2 - VOLUME_WEIGHT * (size - 1 / size) / 2
         ) / size
+        columns = theta.Sigma[k]
+        if not c.conjugate[k]:  # B and ψ are measured against a constant
+            columns, M, Sigma_bar = np.eye(J), np.eye(J), np.zeros((J, J))
         if c.psi_variance[k, 0]:
             total += _add_skewness(
-                slope, k, theta.psi[k] - c.psi_mean[k], M, c.psi_variance[k]
+                slope.psi[k],
+                Sigma_bar,
+                theta.psi[k] - c.psi_mean[k],
+                M,
+                c.psi_variance[k],
             )
         if p:
             off = c.beta_mean[k] - theta.beta[k]
             M, pull = (
-                inverse_root(theta.Sigma[k] + c.beta_spread[k]),
+                inverse_root(columns + c.beta_spread[k]),
                 c.beta_precision[k] @ off,
             )
             total += add_wishart(Sigma_bar, M, float(p), off.T @ pull)

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['WhitenedMembers', 'WhitenedPrior', 'FixedMoments', 'move_skewness', 'mirrored']
 
-# %% ../../../nbs/sampler/moves/skewness.ipynb #efa942d1
+# %% ../../../nbs/sampler/moves/skewness.ipynb #66288a3b
 import math
 from typing import NamedTuple
 
@@ -28,7 +28,7 @@ from msnmix.base.linear_algebra import (
     times,
 )
 from ...base.normal_cdf import log_Phi
-from ...model.cluster_prior import ClusterPrior
+from ...model.cluster_prior import ClusterPrior, log_prior
 from ...model.observations import Data, residuals
 from ...model.parameters import Parameters, Regression
 from ...model.shifts import CommonShift, find_shift
@@ -144,7 +144,7 @@ def _log_prior(g: Floats, b: float, white: WhitenedPrior, prior: ClusterPrior) -
     power = prior.Sigma_df + len(g) + 2 + len(prior.beta_mean)
     return -(power * math.log(1 - b * G) + squares) / 2
 
-# %% ../../../nbs/sampler/moves/skewness.ipynb #4cd2183a
+# %% ../../../nbs/sampler/moves/skewness.ipynb #cbece90b
 class FixedMoments(NamedTuple):
     """One cluster, with its mean and covariance fixed."""
 
@@ -155,6 +155,7 @@ class FixedMoments(NamedTuple):
     drift: Floats  # a L⁻¹ H L, which takes g to m
     members: WhitenedMembers
     prior: WhitenedPrior
+    shift: CommonShift
 
 
 @kernel
@@ -190,15 +191,19 @@ def _fix_moments(
         rows_of(R, members), root, rows_of(last, members), M, times(drift, psi)
     )
     rest = white, _whiten_prior(symmetric, (L, M), a, shift, prior)
-    return FixedMoments(symmetric, a, b, L, drift @ L, *rest)
+    return FixedMoments(symmetric, a, b, L, drift @ L, *rest, shift)
 
 
 @kernel
 def _log_posteriors(g: Floats, fixed: FixedMoments, prior: ClusterPrior) -> Floats:
     heights = _log_likelihoods(g, g @ fixed.drift.T, fixed.b, fixed.members)
     for c in range(len(g)):
-        if heights[c] > -math.inf:
+        if heights[c] > -math.inf and prior.conjugate:
             heights[c] += _log_prior(g[c], fixed.b, fixed.prior, prior)
+        elif heights[c] > -math.inf:  # the plain way
+            psi = times(fixed.L, g[c])
+            new = _shear(fixed.symmetric, psi, fixed.a, fixed.b, fixed.shift)
+            heights[c] += log_prior(new, prior)
     return heights
 
 # %% ../../../nbs/sampler/moves/skewness.ipynb #0ec52938

@@ -6,7 +6,7 @@
 __all__ = ['BETA', 'XI', 'ETA', 'CHAIN', 'NU', 'DELTA', 'GAMMA', 'SIGMA', 'VOLUME', 'Form', 'find_form', 'block', 'pack',
            'zero_parameters', 'read_row', 'unpack', 'pull_row', 'pull_back']
 
-# %% ../../../nbs/sampler/moves/unconstrained.ipynb #e387b3c3
+# %% ../../../nbs/sampler/moves/unconstrained.ipynb #943c1b9c
 import math
 from typing import NamedTuple
 
@@ -30,9 +30,8 @@ from ...model.shifts import find_shift
 from ...model.skew_normal import MEAN_T
 from ...model.spread import B
 from ...model.structured import find_blueprint
-from ...model.tail_prior import NU_LOW
 
-# %% ../../../nbs/sampler/moves/unconstrained.ipynb #bae1061c
+# %% ../../../nbs/sampler/moves/unconstrained.ipynb #9e7fbda2
 BETA, XI, ETA, CHAIN, NU, DELTA, GAMMA, SIGMA, VOLUME = range(9)
 
 
@@ -44,6 +43,7 @@ class Form(NamedTuple):
     beta_shift: Floats  # (p,) and
     xi_shift: Floats  # (s, J), of the `CommonShift`
     nu_fixed: Floats  # (K,)
+    nu_low: Floats  # (K,)
     spread: int  # the length of a row of `Parameters.spread`
     slot: Ints  # (K, width) which of the distinct coordinates each entry is
 
@@ -69,8 +69,10 @@ def find_form(data: Data, priors: list[ClusterPrior]) -> Form:
         shared[ends[CHAIN] : ends[NU]] = (
             find_blueprint(data, priors).recipe.tie[J:] == 1
         )
-    nu = np.array([prior.nu_fixed for prior in priors], dtype=float)
-    return Form(ends, shift.beta, shift.xi, nu, spread, _slots(shared, len(priors)))
+    nu, low = np.array([(p.nu_fixed, p.nu_low) for p in priors], dtype=float).T.copy()
+    return Form(
+        ends, shift.beta, shift.xi, nu, low, spread, _slots(shared, len(priors))
+    )
 
 
 @helper
@@ -78,7 +80,7 @@ def block(row: Floats, form: Form, which: int) -> Floats:
     """A view of one block of a row."""
     return row[form.ends[which] : form.ends[which + 1]]
 
-# %% ../../../nbs/sampler/moves/unconstrained.ipynb #3425e8e6
+# %% ../../../nbs/sampler/moves/unconstrained.ipynb #dd16820a
 @helper
 def _write_factors(row: Floats, psi: Floats, Sigma: Floats, form: Form) -> None:
     """η, and the ρ and log τ."""
@@ -109,7 +111,7 @@ def pack(theta: Parameters, volume: Floats, form: Form) -> Floats:
             _write_factors(row, psi, theta.Sigma[k], form)
         add_to(block(row, form, DELTA), 1.0, theta.delta[k])
         add_to(block(row, form, GAMMA), 1.0, theta.gamma[k])
-        block(row, form, NU).fill(math.log(theta.nu[k] - NU_LOW))
+        block(row, form, NU).fill(math.log(theta.nu[k] - form.nu_low[k]))
         block(row, form, SIGMA).fill(math.log(theta.sigma[k]))
         block(row, form, VOLUME).fill(math.log(volume[k]))
     return x
@@ -166,7 +168,8 @@ def read_row(row: Floats, theta: Parameters, k: int, form: Form) -> None:
     add_to(theta.xi[k], -MEAN_T, times(form.xi_shift, theta.psi[k]))
     add_to(theta.delta[k], 1.0, block(row, form, DELTA))
     add_to(theta.gamma[k], 1.0, block(row, form, GAMMA))
-    theta.nu[k] = NU_LOW + _exp(block(row, form, NU), form.nu_fixed[k] - NU_LOW)
+    low = form.nu_low[k]
+    theta.nu[k] = low + _exp(block(row, form, NU), form.nu_fixed[k] - low)
     theta.sigma[k] = _exp(block(row, form, SIGMA), 0.0)
 
 
