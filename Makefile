@@ -3,7 +3,7 @@ BIN := .venv/bin
 # Tests run two at a time, so each keeps to one core.
 RUN := PATH="$(CURDIR)/$(BIN):$$PATH" OPENBLAS_NUM_THREADS=1 LOKY_MAX_CPU_COUNT=1
 
-.PHONY: test demo export lint exported notebooks pytest book lowest studies bench
+.PHONY: test demo export lint exported notebooks pytest book pages lowest studies bench
 
 # The book runs every notebook, and so their checks.
 test: lint exported pytest book
@@ -43,6 +43,10 @@ notebooks: .venv/dev-installed
 
 book: .venv/dev-installed
 	$(RUN) python -m tools.book
+
+# Needs Chromium on the PATH, and the book.
+pages: .venv/pages-installed
+	$(BIN)/python tools/clipping.py
 
 # The tests again, with every dependency at the lowest version that pyproject.toml allows.
 lowest:

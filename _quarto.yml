@@ -15,36 +15,77 @@ website:
           - nbs/guide/periodontal.ipynb
           - nbs/guide/liver.ipynb
           - nbs/guide/bounded.ipynb
-      - section: "Finding your way"
+      - section: "A course: build the sampler"
         contents:
-          - nbs/guide/layout.ipynb
+          - nbs/guide/course/false_clusters.ipynb
+          - nbs/guide/course/construction.ipynb
+          - nbs/guide/course/proposition.ipynb
+          - nbs/guide/course/polya_gamma.ipynb
+          - nbs/guide/course/allocating.ipynb
+          - nbs/guide/course/imputing.ipynb
+          - nbs/guide/course/whole_sampler.ipynb
+          - nbs/guide/course/monotone_form.ipynb
+      - section: "Accelerations"
+        contents:
+          - nbs/guide/course/slow_mixing.ipynb
+          - nbs/sampler/gibbs/expansion.ipynb
+          - nbs/sampler/moves/skewness.ipynb
+          - nbs/sampler/moves/boundary.ipynb
+          - nbs/sampler/moves/newton_membership.ipynb
+          - nbs/sampler/moves/newton_attendance.ipynb
+          - nbs/sampler/moves/intercepts.ipynb
+          - nbs/sampler/moves/hamiltonian.ipynb
+          - nbs/sampler/moves/flips.ipynb
+          - nbs/sampler/sweep.ipynb
+      - section: "Look-up"
+        contents:
+          - nbs/guide/input.md
+          - nbs/guide/priors.md
+          - nbs/guide/warnings.md
+          - nbs/guide/command_line.md
+          - nbs/guide/api.md
+          - nbs/guide/format.md
+          - nbs/guide/migrating.md
           - nbs/guide/notation.md
+      - section: "The papers"
+        contents:
+          - nbs/guide/papers.md
+          - nbs/guide/departures.md
+          - nbs/guide/skewness_study.ipynb
+          - nbs/guide/missingness_study.ipynb
+          - nbs/guide/selection_study.ipynb
+          - nbs/guide/trials_study.ipynb
+          - nbs/guide/references.md
+      - section: "Evidence"
+        contents:
+          - nbs/guide/cohorts_study.ipynb
+          - nbs/guide/growth_study.ipynb
+          - nbs/guide/censoring_study.ipynb
+          - nbs/guide/distal_study.ipynb
+          - nbs/guide/validation.ipynb
+          - nbs/guide/speed.ipynb
       - section: "The model"
         contents:
           - nbs/model/parameters.ipynb
-          - nbs/model/patterns.ipynb
-          - nbs/model/censored_values.ipynb
           - nbs/model/skew_normal.ipynb
           - nbs/model/skew_t.ipynb
+          - nbs/model/missingness.ipynb
+          - nbs/model/likelihood.ipynb
+          - nbs/model/forward_sampling.ipynb
+      - section: "The priors"
+        contents:
           - nbs/model/cluster_prior.ipynb
           - nbs/model/ties.ipynb
+          - nbs/model/default_prior.ipynb
+          - nbs/model/independent_prior.ipynb
           - nbs/model/tail_prior.ipynb
           - nbs/model/attendance_prior.ipynb
-          - nbs/model/observations.ipynb
-          - nbs/model/planned_visits.ipynb
-          - nbs/model/scattered_gaps.ipynb
-          - nbs/model/shifts.ipynb
-          - nbs/model/missingness.ipynb
+      - section: "Floors and ceilings"
+        contents:
+          - nbs/model/censored_values.ipynb
           - nbs/model/corners.ipynb
           - nbs/model/censored_likelihood.ipynb
           - nbs/model/reported_means.ipynb
-          - nbs/model/likelihood.ipynb
-          - nbs/model/forward_sampling.ipynb
-          - nbs/model/pilot.ipynb
-          - nbs/model/tobit.ipynb
-          - nbs/model/independent_prior.ipynb
-          - nbs/model/pooled.ipynb
-          - nbs/model/default_prior.ipynb
       - section: "Structures and exact times"
         contents:
           - nbs/model/structures.ipynb
@@ -52,12 +93,7 @@ website:
           - nbs/model/structured.ipynb
           - nbs/model/random_effects.ipynb
           - nbs/model/structured_prior.ipynb
-      - section: "Markov chains"
-        contents:
-          - nbs/sampler/state.ipynb
-          - nbs/sampler/compiled_steps.ipynb
-          - nbs/sampler/random_walk.ipynb
-      - section: "The papers' sampler"
+      - section: "The Gibbs steps"
         contents:
           - nbs/sampler/gibbs/steps.ipynb
           - nbs/sampler/gibbs/allocation.ipynb
@@ -73,49 +109,21 @@ website:
           - nbs/sampler/gibbs/monotone.ipynb
           - nbs/sampler/gibbs/attendance.ipynb
           - nbs/sampler/gibbs/hyperpriors.ipynb
-          - nbs/sampler/gibbs/expansion.ipynb
           - nbs/sampler/gibbs/tying.ipynb
           - nbs/sampler/gibbs/common_terms.ipynb
           - nbs/sampler/gibbs/coefficients.ipynb
           - nbs/sampler/gibbs/effects.ipynb
           - nbs/sampler/gibbs/covariances.ipynb
-      - section: "Moves that make it faster"
+      - section: "Starting and testing a chain"
         contents:
-          - nbs/sampler/moves/skewness.ipynb
-          - nbs/sampler/moves/jumps.ipynb
-          - nbs/sampler/moves/newton.ipynb
-          - nbs/sampler/moves/boundary.ipynb
-          - nbs/sampler/moves/newton_membership.ipynb
-          - nbs/sampler/moves/newton_attendance.ipynb
-          - nbs/sampler/moves/intercepts.ipynb
-          - nbs/sampler/moves/unconstrained.ipynb
-          - nbs/sampler/moves/likelihood_slope.ipynb
-          - nbs/sampler/moves/prior_slope.ipynb
-          - nbs/sampler/moves/effects_slope.ipynb
-          - nbs/sampler/moves/structured_posterior.ipynb
-          - nbs/sampler/moves/landscape.ipynb
-          - nbs/sampler/moves/flips.ipynb
-          - nbs/sampler/moves/charts.ipynb
-          - nbs/sampler/moves/hamiltonian.ipynb
-          - nbs/sampler/moves/survey.ipynb
-          - nbs/sampler/moves/coasting.ipynb
-      - section: "The whole chain"
-        contents:
-          - nbs/sampler/sweep.ipynb
-          - nbs/sampler/chain.ipynb
-          - nbs/sampler/partitions.ipynb
           - nbs/sampler/starts.ipynb
-          - nbs/sampler/warm_up.ipynb
           - nbs/sampler/joint_test.ipynb
           - nbs/sampler/step_test.ipynb
       - section: "From draws to answers"
         contents:
           - nbs/posterior/relabelling.ipynb
-          - nbs/posterior/variables.ipynb
           - nbs/posterior/diagnostics.ipynb
-          - nbs/posterior/doubts.ipynb
           - nbs/posterior/criteria.ipynb
-          - nbs/posterior/record.ipynb
           - nbs/posterior/modes.ipynb
           - nbs/posterior/cautions.ipynb
           - nbs/posterior/classification.ipynb
@@ -130,54 +138,72 @@ website:
           - nbs/posterior/comparison.ipynb
           - nbs/posterior/two_step.ipynb
           - nbs/posterior/distal.ipynb
-          - nbs/posterior/stated.ipynb
-          - nbs/posterior/storage.ipynb
       - section: "Clinical trials"
         contents:
           - nbs/trials/missing_at_random.ipynb
-          - nbs/trials/arms.ipynb
           - nbs/trials/strategies.ipynb
-          - nbs/trials/baselines.ipynb
           - nbs/trials/deltas.ipynb
-          - nbs/trials/scenario.ipynb
           - nbs/trials/conditional_means.ipynb
-          - nbs/trials/completed.ipynb
-          - nbs/trials/stacking.ipynb
-          - nbs/trials/covariates.ipynb
           - nbs/trials/ancova.ipynb
           - nbs/trials/pooling.ipynb
           - nbs/trials/reml.ipynb
-          - nbs/trials/plan.ipynb
           - nbs/trials/replicates.ipynb
-          - nbs/trials/own_analysis.ipynb
-          - nbs/trials/wording.ipynb
           - nbs/trials/analysis.ipynb
           - nbs/trials/several_effects.ipynb
           - nbs/trials/tipping.ipynb
-      - section: "The papers' studies"
+      - section: "Appendix: the package"
         contents:
-          - nbs/guide/skewness_study.ipynb
-          - nbs/guide/missingness_study.ipynb
-          - nbs/guide/selection_study.ipynb
-          - nbs/guide/trials_study.ipynb
-      - section: "Look-up"
-        contents:
-          - nbs/guide/input.md
-          - nbs/guide/priors.md
-          - nbs/guide/warnings.md
-          - nbs/guide/command_line.md
-          - nbs/guide/api.md
-          - nbs/guide/format.md
-          - nbs/guide/migrating.md
-          - nbs/guide/cohorts_study.ipynb
-          - nbs/guide/growth_study.ipynb
-          - nbs/guide/censoring_study.ipynb
-          - nbs/guide/distal_study.ipynb
-          - nbs/guide/validation.ipynb
-          - nbs/guide/speed.ipynb
-          - nbs/guide/departures.md
+          - nbs/guide/layout.ipynb
           - nbs/guide/contributing.md
-          - nbs/guide/references.md
+      - section: "Appendix: model"
+        contents:
+          - nbs/model/patterns.ipynb
+          - nbs/model/observations.ipynb
+          - nbs/model/planned_visits.ipynb
+          - nbs/model/scattered_gaps.ipynb
+          - nbs/model/shifts.ipynb
+          - nbs/model/pilot.ipynb
+          - nbs/model/tobit.ipynb
+          - nbs/model/pooled.ipynb
+      - section: "Appendix: chains"
+        contents:
+          - nbs/sampler/state.ipynb
+          - nbs/sampler/compiled_steps.ipynb
+          - nbs/sampler/random_walk.ipynb
+          - nbs/sampler/chain.ipynb
+          - nbs/sampler/partitions.ipynb
+          - nbs/sampler/warm_up.ipynb
+      - section: "Appendix: inside the moves"
+        contents:
+          - nbs/sampler/moves/jumps.ipynb
+          - nbs/sampler/moves/newton.ipynb
+          - nbs/sampler/moves/unconstrained.ipynb
+          - nbs/sampler/moves/likelihood_slope.ipynb
+          - nbs/sampler/moves/prior_slope.ipynb
+          - nbs/sampler/moves/effects_slope.ipynb
+          - nbs/sampler/moves/structured_posterior.ipynb
+          - nbs/sampler/moves/landscape.ipynb
+          - nbs/sampler/moves/charts.ipynb
+          - nbs/sampler/moves/survey.ipynb
+          - nbs/sampler/moves/coasting.ipynb
+      - section: "Appendix: posterior"
+        contents:
+          - nbs/posterior/variables.ipynb
+          - nbs/posterior/doubts.ipynb
+          - nbs/posterior/record.ipynb
+          - nbs/posterior/stated.ipynb
+          - nbs/posterior/storage.ipynb
+      - section: "Appendix: trials"
+        contents:
+          - nbs/trials/arms.ipynb
+          - nbs/trials/baselines.ipynb
+          - nbs/trials/scenario.ipynb
+          - nbs/trials/completed.ipynb
+          - nbs/trials/stacking.ipynb
+          - nbs/trials/covariates.ipynb
+          - nbs/trials/plan.ipynb
+          - nbs/trials/own_analysis.ipynb
+          - nbs/trials/wording.ipynb
       - section: "Appendix: base"
         contents:
           - nbs/base/errors.ipynb
@@ -260,6 +286,7 @@ website:
           - nbs/report/page.ipynb
           - nbs/report/trial_page.ipynb
           - nbs/report/output_folder.ipynb
+          - nbs/report/mixing_figure.ipynb
       - section: "Appendix: runner"
         contents:
           - nbs/runner/settings.ipynb
@@ -280,6 +307,7 @@ website:
           - nbs/api/select.ipynb
           - nbs/api/simulate.ipynb
           - nbs/api/example.ipynb
+          - nbs/api/toddlers.ipynb
       - section: "Appendix: cli"
         contents:
           - nbs/cli/parser.ipynb

@@ -1638,6 +1638,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '', 'doc_host': '', 'git_url
                                        'msnmix.report.methods.paragraph': ('report/methods.html#paragraph', 'msnmix/report/methods.py')},
             'msnmix.report.mixing_figure': { 'msnmix.report.mixing_figure.show_traces': ( 'report/mixing_figure.html#show_traces',
                                                                                           'msnmix/report/mixing_figure.py'),
+                                             'msnmix.report.mixing_figure.simulated': ( 'report/mixing_figure.html#simulated',
+                                                                                        'msnmix/report/mixing_figure.py'),
                                              'msnmix.report.mixing_figure.trace_of': ( 'report/mixing_figure.html#trace_of',
                                                                                        'msnmix/report/mixing_figure.py')},
             'msnmix.report.model_figures': { 'msnmix.report.model_figures._residual_density': ( 'report/model_figures.html#_residual_density',

@@ -13,6 +13,8 @@ STUDIES = [
     "calibration",
     "skewness",
     "missingness",
+    "attendance",
+    "draft_comparisons",
     "selection",
     "early_stops",
     "trials",

@@ -83,9 +83,7 @@ def test_only_the_sweep_knows_the_moves():
 def test_the_book_keeps_each_folder_in_parts_of_its_own():
     site = yaml.safe_load((ROOT / "_quarto.yml").read_text("utf-8"))["website"]
     for part in site["sidebar"]["contents"][1:]:
-        folders = {
-            page.split("/", 1)[1].rpartition("/")[0] for page in part["contents"]
-        }
+        folders = {page.split("/")[1] for page in part["contents"]}
         assert len(folders - {"guide"}) <= 1, part["section"]
 
 

@@ -28,7 +28,8 @@ def tag(cell: Any, guide: bool) -> dict[str, str]:
     code = [line for line in lines if line[:2] != "#|"]
     cell.source = "\n".join(code)
     cell.metadata.tags = [TAGS[name] for name in directives if name in TAGS]
-    if code and code[0].startswith(("import ", "from ")) and not guide:
+    imports = code and code[0].startswith(("import ", "from "))
+    if imports and not guide and "echo" not in directives:
         cell.metadata.tags.append("hide-input")
         label = "Imports" if "export" in directives else "Imports for the checks"
         cell.metadata.mystnb = {"code_prompt_show": label}
