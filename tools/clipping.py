@@ -35,7 +35,8 @@ FIND = r"""() => {
             found.set(x, "a table that wraps");
     }
     for (const x of article.querySelectorAll("mjx-merror")) found.set(x, "bad mathematics");
-    const outer = [...found].filter(([x]) => ![...found].some(([y]) => y != x && y.contains(x)));
+    const inner = x => [...found.keys()].some(y => y != x && y.contains(x));
+    const outer = [...found].filter(([x]) => !inner(x));
     const words = x => (x.querySelector("mjx-assistive-mml") || x).textContent.trim();
     return outer.map(([x, fault]) => `${fault}: ${words(x).replace(/\s+/g, " ").slice(0, 60)}`);
 }"""

@@ -21,14 +21,11 @@ from msnmix.report.printed import (
     unmeasured_words,
 )
 
-# %% ../../nbs/report/conclusions.ipynb #8349abe0
-def term_words(study: Study) -> dict[str, str]:
-    """What each plain term of membership compares, to follow "The odds ... are higher"."""
-    formula, names, words = (
-        study.formulas["membership"],
-        study.terms["membership"].names,
-        {},
-    )
+# %% ../../nbs/report/conclusions.ipynb #6b6fea6a
+def term_words(study: Study, short: bool = False) -> dict[str, str]:
+    """What each plain term of membership compares, in a sentence or `short` for a table."""
+    formula, names = study.formulas["membership"], study.terms["membership"].names
+    words, labels = {}, {}
     for column in formula.columns:
         values = study.table.covariates[column].values
         used = [names[place] for place in formula.terms_using(column)]
@@ -44,7 +41,8 @@ def term_words(study: Study) -> dict[str, str]:
                     words[term] = (
                         f"where {column} is {levels[term]} as where it is {base}"
                     )
-    return words
+                    labels[term] = f"{column}: {levels[term]} against {base}"
+    return labels if short else words
 
 # %% ../../nbs/report/conclusions.ipynb #2044b77b
 def _with_interval(draws: np.ndarray, style: str, named: bool = False) -> str:

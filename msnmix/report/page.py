@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['figures', 'write_report']
 
-# %% ../../nbs/report/page.ipynb #09ca14df
+# %% ../../nbs/report/page.ipynb #5174e22e
 import os
 from collections.abc import Iterator, Sequence
 from functools import partial
@@ -19,7 +19,7 @@ from ..posterior import classification, description
 from ..posterior.comparison import provisional, reservations
 from ..posterior.record import FitLike
 from . import data_figures, model_figures
-from .conclusions import conclusions
+from .conclusions import conclusions, term_words
 from .distal_figure import check_distal, distal_section
 from .markup import image, render, write_page
 from .methods import checklist, paragraph
@@ -54,7 +54,7 @@ def figures(fit: FitLike) -> dict[str, bytes]:
         made["criteria"] = render(model_figures.plot_criteria, compared)
     return made
 
-# %% ../../nbs/report/page.ipynb #9a4144ab
+# %% ../../nbs/report/page.ipynb #246177ad
 def _first_table(fit: FitLike) -> pd.DataFrame:
     """The characteristics as a journal prints them, in one row each."""
     table, rows = description.characteristics(fit), []
@@ -136,6 +136,7 @@ def _body(
         yield html_table(quality.reset_index())
         if "membership" in images:
             odds = classification.odds_ratios(fit.posterior, 0.95)
+            odds = odds.rename(term_words(fit.study, short=True), level="term")
             yield html_table(odds.reset_index()) + images["membership"]
     for later in distal:
         yield from distal_section(later)
