@@ -119,13 +119,13 @@ def _whiten_prior(
     shift: CommonShift,
     prior: ClusterPrior,
 ) -> WhitenedPrior:
-    (L, M), h, P0 = factors, a * shift.beta, prior.beta_precision
+    (L, M), v, P0 = factors, a * shift.beta, prior.beta_precision
     off = (symmetric[0] - prior.beta_mean) @ M.T
-    A, pull = M @ prior.Sigma_scale @ M.T, times(P0, h)
+    A, pull = M @ prior.Sigma_scale @ M.T, times(P0, v)
     add_block(A, 0, 0, off.T @ P0 @ off)
     xi = symmetric[1] - prior.xi_mean, a * shift.xi @ L
     return WhitenedPrior(
-        A, times(off.T, pull), dot(h, pull), times(M, prior.psi_mean), *xi
+        A, times(off.T, pull), dot(v, pull), times(M, prior.psi_mean), *xi
     )
 
 
