@@ -66,6 +66,19 @@ def test_the_report_describes_the_sample_and_the_methods(cohort, cohort_fit, tmp
     assert "mixture of 2 skew-normal" in text and "Correlations between" in text
 
 
+def test_the_methods_name_what_was_set_in_the_prior(cohort, tmp_path):
+    prior = msnmix.Prior(
+        defaults="independent",
+        beta_mean={"Intercept": 1},
+        covariance="jeffreys",
+        nu_bounds=(4, 100),
+    )
+    fit = msnmix.fit(cohort, "y ~ 1", visit="month", family="t", prior=prior, **SHORT)
+    text = page(fit, tmp_path)
+    assert "independent ones" in text
+    assert "we set beta_mean, covariance = jeffreys and nu_bounds = [4, 100]." in text
+
+
 def test_each_group_has_its_own_correlations(cohort):
     options = {"visit": "month", "family": "normal", "covariance_by": "sex"}
     fit = msnmix.fit(cohort, "y ~ 1", **options, **SHORT)

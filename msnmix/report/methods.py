@@ -5,8 +5,8 @@
 # %% auto #0
 __all__ = ['paragraph', 'checklist']
 
-# %% ../../nbs/report/methods.ipynb #1fbc0846
-from collections.abc import Iterator
+# %% ../../nbs/report/methods.ipynb #28cc7b5b
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import pandas as pd
@@ -23,7 +23,11 @@ from msnmix.report.printed import (
 )
 from ..sampler.starts import race_rounds
 
-# %% ../../nbs/report/methods.ipynb #b2fd346f
+# %% ../../nbs/report/methods.ipynb #99b08218
+def _listing(items: Sequence[str]) -> str:
+    return " and ".join(filter(None, [", ".join(items[:-1]), items[-1]]))
+
+
 def _model(fit: FitLike) -> Iterator[str]:
     study, K, settings = fit.study, fit.posterior.sizes["cluster"], fit.record.settings
     family, text = settings["family"], {k: f.text for k, f in study.formulas.items()}
@@ -48,8 +52,7 @@ def _model(fit: FitLike) -> Iterator[str]:
     if df := settings.get("df"):
         yield f"The degrees of freedom were fixed at {df:g}."
     if K > 1 and (columns := study.formulas["membership"].columns):
-        named = " and ".join(filter(None, [", ".join(columns[:-1]), columns[-1]]))
-        yield f"Membership depended on {named} by a multinomial logit."
+        yield f"Membership depended on {_listing(columns)} by a multinomial logit."
 
 
 def _missing(fit: FitLike) -> Iterator[str]:
@@ -67,6 +70,20 @@ def _missing(fit: FitLike) -> Iterator[str]:
         yield f"Intercurrent events were recorded for {event_words(study)}."
     if count := len(fit.record.dropped):
         yield f"Subjects who lacked a covariate were left out (n = {count})."
+
+
+def _prior(fit: FitLike) -> Iterator[str]:
+    if len(fit.record.wishes) != 1:  # one for each cluster, or a fit of format 1
+        yield "The priors' values are given with the fit."
+        return
+    wish = dict(fit.record.wishes[0])
+    kind = "independent" if wish.pop("defaults", None) == "independent" else "default"
+    said = f"The priors were msnmix's {kind} ones, which take their scale from the data"
+    own = [
+        f"{name} = {x}" if np.size(x) <= 2 and not isinstance(x, dict) else name
+        for name, x in wish.items()
+    ]
+    yield f"{said}, except that we set {_listing(own)}." if own else f"{said}."
 
 
 def _computation(fit: FitLike, summary: pd.DataFrame) -> Iterator[str]:
@@ -100,7 +117,8 @@ def _computation(fit: FitLike, summary: pd.DataFrame) -> Iterator[str]:
 
 def paragraph(fit: FitLike, summary: pd.DataFrame) -> str:
     """From the fit, and its `summary()`."""
-    return " ".join([*_model(fit), *_missing(fit), *_computation(fit, summary)])
+    parts = _model(fit), _missing(fit), _prior(fit), _computation(fit, summary)
+    return " ".join(sentence for part in parts for sentence in part)
 
 # %% ../../nbs/report/methods.ipynb #4ccd71a1
 def _about_time(study: Study) -> dict[str, str]:
