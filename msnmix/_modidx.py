@@ -1825,6 +1825,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '', 'doc_host': '', 'git_url
                                        'msnmix.runner.workers._blas': ('runner/workers.html#_blas', 'msnmix/runner/workers.py'),
                                        'msnmix.runner.workers._start_worker': ( 'runner/workers.html#_start_worker',
                                                                                 'msnmix/runner/workers.py'),
+                                       'msnmix.runner.workers._stop_at_exit': ( 'runner/workers.html#_stop_at_exit',
+                                                                                'msnmix/runner/workers.py'),
                                        'msnmix.runner.workers.each': ('runner/workers.html#each', 'msnmix/runner/workers.py'),
                                        'msnmix.runner.workers.one_thread': ('runner/workers.html#one_thread', 'msnmix/runner/workers.py'),
                                        'msnmix.runner.workers.shielded': ('runner/workers.html#shielded', 'msnmix/runner/workers.py'),

@@ -1,5 +1,6 @@
 """The draws do not depend on where they are made, or on what happens on the way."""
 
+import multiprocessing
 import os
 import signal
 import subprocess
@@ -53,6 +54,19 @@ def test_a_script_without_a_main_guard(cohort, serial, tmp_path):
     )
     assert done.stdout == "once\n"
     assert msnmix.load(tmp_path / "fit.nc").posterior.equals(serial.posterior)
+
+
+def test_a_process_of_the_users_can_end_after_using_workers():
+    code = """
+from msnmix.runner.workers import workers
+with workers(None, 2, 2) as pool:
+    assert pool.submit(abs, -1).result() == 1
+"""
+    child = multiprocessing.get_context("spawn").Process(target=exec, args=(code, {}))
+    child.start()
+    child.join(100)  # idle workers would hold it for 120 s
+    child.kill()
+    assert child.exitcode == 0
 
 
 def test_dask_with_a_worker_killed_part_way(cohort, serial, tmp_path):

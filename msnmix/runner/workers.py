@@ -5,9 +5,9 @@
 # %% auto #0
 __all__ = ['InProcess', 'workers', 'each', 'one_thread', 'uninterrupted', 'shielded', 'surviving']
 
-# %% ../../nbs/runner/workers.ipynb #c89a536b
+# %% ../../nbs/runner/workers.ipynb #99b7e76c
 import functools
-import multiprocessing
+import multiprocessing.util
 import os
 import signal
 import threading
@@ -22,7 +22,7 @@ import threadpoolctl
 from ..base.errors import DataError, warn
 from ..base.limits import check_count
 
-# %% ../../nbs/runner/workers.ipynb #39ae2aaf
+# %% ../../nbs/runner/workers.ipynb #ac6735fd
 class InProcess(Executor):
     """Runs each task at once, here."""
 
@@ -45,6 +45,12 @@ def _start_worker() -> None:
 
     threading.Thread(target=follow_parent, daemon=True).start()
     import msnmix.sampler.starts  # noqa: F401  (while the parent is still preparing)
+
+
+@functools.lru_cache(maxsize=1)
+def _stop_at_exit(pool: Executor) -> None:
+    # Before multiprocessing closes its queues, which it does at priority 10.
+    multiprocessing.util.Finalize(None, pool.shutdown, exitpriority=20)
 
 
 @contextmanager
@@ -71,6 +77,8 @@ def workers(
         count, timeout=120, initializer=_start_worker, env=env
     )
     pool.submit(int)  # starts the workers
+    if multiprocessing.parent_process():
+        _stop_at_exit(pool)
     try:
         yield pool
     except KeyboardInterrupt:
