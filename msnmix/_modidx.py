@@ -508,6 +508,7 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '', 'doc_host': '', 'git_url
                                     'msnmix.data.layout.unused': ('data/layout.html#unused', 'msnmix/data/layout.py'),
                                     'msnmix.data.layout.with_visit': ('data/layout.html#with_visit', 'msnmix/data/layout.py')},
             'msnmix.data.matrices': { 'msnmix.data.matrices._columns': ('data/matrices.html#_columns', 'msnmix/data/matrices.py'),
+                                      'msnmix.data.matrices._row': ('data/matrices.html#_row', 'msnmix/data/matrices.py'),
                                       'msnmix.data.matrices.study_from_arrays': ( 'data/matrices.html#study_from_arrays',
                                                                                   'msnmix/data/matrices.py')},
             'msnmix.data.new_subjects': { 'msnmix.data.new_subjects.build_like': ( 'data/new_subjects.html#build_like',

@@ -43,7 +43,8 @@ FIND = r"""() => {
 
 
 def main() -> None:
-    every = [p for p in SITE.rglob("*.html") if p.parent.name != "_static"]
+    every = [p for p in SITE.rglob("*.html") if "_static" not in p.parts]
+    every = [p for p in every if p.name != "search.html"]  # empty until it is asked
     paths = [SITE / name for name in sys.argv[1:]] or sorted(every)
     if not (browser := shutil.which("chromium") or shutil.which("google-chrome")):
         sys.exit("Install Chromium, and put it on the PATH.")

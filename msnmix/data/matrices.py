@@ -5,8 +5,9 @@
 # %% auto #0
 __all__ = ['study_from_arrays']
 
-# %% ../../nbs/data/matrices.ipynb #de37a0c5
+# %% ../../nbs/data/matrices.ipynb #066f2246
 from collections.abc import Iterable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -22,9 +23,13 @@ from .scale_limits import as_limits
 from .study import Study, make_study
 from .table import Covariate
 
-# %% ../../nbs/data/matrices.ipynb #aeab7bed
+# %% ../../nbs/data/matrices.ipynb #d0844348
 _LETTERS = {"main": "X", "membership": "W", "shared": "shared", "missingness": "Q"}
 _LETTERS["common"] = "common"
+
+
+def _row(each: int, record: int) -> str:
+    return f"row {record // each}"
 
 
 def _columns(matrix: Any, letter: str, n: int | None, J: int | None) -> pd.DataFrame:
@@ -80,7 +85,7 @@ def study_from_arrays(
         )
         each = len(frame) // n
         for name, column in frame.items():
-            values = as_numbers(column, lambda row, each=each: f"row {row // each}")  # type: ignore[misc]
+            values = as_numbers(column, partial(_row, each))
             if name == frame.columns[0] and (values == 1).all():
                 terms = ["1"]
                 continue

@@ -26,7 +26,7 @@ from msnmix.base.linear_algebra import (
 from .parameters import Regression
 from .tail_prior import NU_HIGH, NU_LOW
 
-# %% ../../nbs/model/cluster_prior.ipynb #84dfa689
+# %% ../../nbs/model/cluster_prior.ipynb #be03991c
 @by_address
 class ClusterPrior(NamedTuple):
     """One cluster's hyperparameters, in the coordinates that the sampler uses."""
@@ -73,10 +73,10 @@ class ClusterPrior(NamedTuple):
         return self.nu_rate > 0 or self.nu_fixed < math.inf
 
     def for_kernels(self) -> dict[str, Any]:
-        fields = zip(self._fields, self, strict=True)
+        fields: dict[str, Any] = self._asdict()
         return {"skewed": self.skewed} | {
-            name: x.astype(float, copy=False) if isinstance(x, np.ndarray) else float(x)  # type: ignore[arg-type]
-            for name, x in fields
+            name: x.astype(float, copy=False) if isinstance(x, np.ndarray) else float(x)
+            for name, x in fields.items()
         }
 
 
