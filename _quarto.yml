@@ -31,6 +31,7 @@ website:
           - nbs/sampler/gibbs/expansion.ipynb
           - nbs/sampler/moves/skewness.ipynb
           - nbs/sampler/moves/boundary.ipynb
+          - nbs/sampler/moves/probit.ipynb
           - nbs/sampler/moves/newton_membership.ipynb
           - nbs/sampler/moves/newton_attendance.ipynb
           - nbs/sampler/moves/intercepts.ipynb
@@ -176,6 +177,7 @@ website:
       - section: "Appendix: inside the moves"
         contents:
           - nbs/sampler/moves/jumps.ipynb
+          - nbs/sampler/moves/ellipses.ipynb
           - nbs/sampler/moves/newton.ipynb
           - nbs/sampler/moves/unconstrained.ipynb
           - nbs/sampler/moves/likelihood_slope.ipynb

@@ -21,7 +21,7 @@ def gains() -> pd.DataFrame:
     dropout = skewed.assign(
         y=skewed["y"].where(skewed["subject"] <= 400 * 0.55 ** (skewed["visit"] - 1))
     )
-    bare, full = SAMPLERS["gibbs"], SweepOptions()
+    bare = SAMPLERS["gibbs"]
     cases = {
         "PX1, t with ν = 4": (
             designs.simulate(design, 400, 0, df=4),
@@ -35,11 +35,13 @@ def gains() -> pd.DataFrame:
             {},
             "skewness_move",
         ),
+        "Probit move, strongly skewed": (skewed, {}, "probit"),
         "Monotone, 45% dropout a visit": (dropout, {}, "monotone"),
     }
     rows = {}
     for name, (data, options, move) in cases.items():
         given = sampler_input(data, clusters=1, **options)
+        full = SweepOptions(probit=move == "probit")  # or it would replace the move
         plans = {
             "plain": bare,
             "plain with it": replace(bare, **{move: True}),

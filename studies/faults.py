@@ -78,6 +78,10 @@ TRIALS: dict[str, list[Trial]] = {
         Trial(SKEWED, effort=4),
         Trial((*SKEWED, "loose"), repeats=5, effort=2),
     ],
+    "moves.probit.move_probit": [
+        Trial(SKEWED, effort=2),
+        Trial((1, "skew-t", "loose"), repeats=3, effort=2),
+    ],
     "moves.newton_membership.move_membership": [
         Trial(THREE, part="_propose"),
         Trial((*THREE, "loose"), repeats=10, effort=2, part="_propose"),
@@ -306,6 +310,27 @@ FAULTS: dict[str, list[Fault]] = {
             "g[j] - g0[j]",
             "g[j]",
         ),
+    ],
+    "move_probit": [
+        Fault(
+            DF, "of the later regressions", "probit.N - J + j", "probit.N - J + j + 1"
+        ),
+        Fault(
+            DF,
+            "of the index",
+            "probit.N * math.log(r2)",
+            "(probit.N + 1) * math.log(r2)",
+        ),
+        Fault(JACOBIAN, "of ψ", "(prior.Sigma_df + p)", "(prior.Sigma_df + p + 1)"),
+        Fault(
+            JACOBIAN,
+            "the scale of an ellipse",
+            "rng, 2 * power",
+            "rng, _NU",
+            "moves.ellipses",
+        ),
+        Fault(PRIOR, "the mean of ψ", "math.sqrt(1 + kappa) * dot(", "0 * dot("),
+        Fault(PRIOR, "the mean of B", "prior.beta_mean - beta", "-beta"),
     ],
     "move_membership": [
         Fault(JACOBIAN, "of the proposal", "log_det(L) - ", "-", "moves.newton"),

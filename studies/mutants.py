@@ -73,7 +73,9 @@ def _only_crossings(tuned: dict[str, Floats]) -> None:
 def _scores(name: str, functions: dict[str, Any], trial: Trial, runs: int) -> Floats:
     design, priors = small_world(*trial.world)
     rng, options = np.random.default_rng(1), {}
-    plan = SweepOptions(hamiltonian=name == "move_everything")
+    plan = SweepOptions(
+        hamiltonian=name == "move_everything", probit=name == "move_probit"
+    )
     tuned = tuned_proposals(design, priors, plan, rng)  # by the sound sampler
     if "crossing" in trial.world:
         _only_crossings(tuned)

@@ -28,6 +28,7 @@ def test_the_step_passes(step):
         ("update_coefficients", "prior term"),
         ("update_spread", "degree of freedom"),
         ("expand_skewness", "Jacobian"),
+        ("move_probit", "degree of freedom"),
         ("update_attendance", "prior term"),
         ("move_intercepts", "prior term"),
     ],
@@ -49,7 +50,11 @@ def test_no_step_is_left_out():
     names, rng = set(), np.random.default_rng(0)
     for world in dict.fromkeys(trials[0].world for trials in TRIALS.values()):
         design, priors = small_world(*world)
-        for plan in (SweepOptions(), SweepOptions(newton=False, hamiltonian=False)):
+        for plan in (
+            SweepOptions(),
+            SweepOptions(newton=False, hamiltonian=False),
+            SweepOptions(probit=False, hamiltonian=False),
+        ):
             tuned = tuned_proposals(design, priors, plan, rng)
             steps = list_steps(design, priors, plan, tuned)
             names |= {take_apart(step)[0].__name__ for step in steps}

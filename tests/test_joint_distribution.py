@@ -26,14 +26,21 @@ EVERYTHING = (
 )
 
 
-def worst_score(world, plan=None, runs=100, length=50, instead=None):
+def worst_score(world, plan=None, runs=100, length=50, instead=None, one_chart=False):
     design, priors = small_world(*world)
-    plan, rng = replace(plan or SweepOptions(), coast=2), np.random.default_rng(1)
+    plan, rng = (
+        replace(plan or SweepOptions(), coast=8 if one_chart else 2),
+        np.random.default_rng(1),
+    )
     tuned = tuned_proposals(design, priors, plan, rng)
+    for name in [x for x in tuned if x.startswith("chart") and one_chart]:
+        tuned[name] = tuned[name].take([0], axis=int(name == "chart steps"))
     steps = list_steps(design, priors, plan, tuned)
     steps = [(instead or {}).get(getattr(x, "__name__", ""), x) for x in steps]
     steps *= 1 + ("censored" in world)  # so that every step meets drawn latent values
-    if design.structured and plan.hamiltonian:  # and a glide meets the last one's spot
+    if one_chart or (
+        design.structured and plan.hamiltonian
+    ):  # a glide meets the last's spot
         steps.append(steps[0])
     scores = joint_test(design, priors, steps, rng, runs, length, proposals=tuned)
     return np.abs(scores).max()
@@ -60,6 +67,19 @@ def worst_score(world, plan=None, runs=100, length=50, instead=None):
 )
 def test_the_sampler_passes(world):
     assert worst_score(world) < LIMIT
+
+
+@pytest.mark.parametrize(
+    "world", [(2, "skew-normal", "tied", "alike"), EVERYTHING], ids=str
+)
+def test_a_free_mixture_that_coasts_passes(world):
+    assert worst_score(world, runs=60, one_chart=True) < LIMIT
+
+
+@pytest.mark.parametrize("probit", [True, False])
+def test_the_skewed_moves_pass_without_glides_to_mend_them(probit):
+    plan = SweepOptions(hamiltonian=False, probit=probit)
+    assert worst_score((2, "skew-t", "tied", "huang-wand"), plan) < LIMIT
 
 
 @pytest.mark.parametrize(
@@ -131,7 +151,9 @@ def test_the_tails_use_the_jacobian_of_the_rescaling():
 
 
 def test_the_papers_steps_pass_without_the_moves():
-    plan = SweepOptions(skewness_move=False, newton=False, hamiltonian=False)
+    plan = SweepOptions(
+        skewness_move=False, newton=False, hamiltonian=False, probit=False
+    )
     assert worst_score(EVERYTHING, plan) < LIMIT
 
 
@@ -158,5 +180,8 @@ BREAKS = {
 
 @pytest.mark.parametrize("fault", BREAKS)
 def test_a_broken_update_fails(fault):
-    (world, change), plan = BREAKS[fault], SweepOptions(hamiltonian=False, newton=False)
+    (world, change), plan = (
+        BREAKS[fault],
+        SweepOptions(hamiltonian=False, newton=False, probit=False),
+    )
     assert worst_score(world, plan, runs=60, instead=broken(*change)) > LIMIT

@@ -6,7 +6,6 @@
 __all__ = ['product']
 
 # %% ../../nbs/base/products.ipynb #20ff894b
-import functools
 import operator
 from typing import Any
 
@@ -14,14 +13,11 @@ import numpy as np
 from numba.extending import overload
 
 from .array_types import Floats
-from .compilation import kernel
+from .compilation import kernel, unordered
 from .linking import OPERATORS
 
 # %% ../../nbs/base/products.ipynb #5538f818
-_unordered = functools.partial(kernel, any_order=True)
-
-
-@_unordered
+@unordered
 def _two_vectors(x: Floats, y: Floats) -> float:
     if len(x) != len(y):
         raise ValueError("the shapes of a product do not match")
@@ -31,7 +27,7 @@ def _two_vectors(x: Floats, y: Floats) -> float:
     return total
 
 
-@_unordered
+@unordered
 def _matrix_vector(A: Floats, x: Floats) -> Floats:
     if A.shape[1] != len(x):
         raise ValueError("the shapes of a product do not match")
@@ -54,7 +50,7 @@ def _by_blas(A: Floats, B: Floats) -> Floats:
     return np.dot(A, B)
 
 
-@_unordered
+@unordered
 def _two_matrices(A: Floats, B: Floats) -> Floats:
     (rows, inner), columns = A.shape, B.shape[1]
     if inner != len(B):

@@ -113,8 +113,7 @@ class Blueprint(NamedTuple):
     precision: Floats  # (K, p J + s, p J + s)
 
 
-def find_blueprint(data: Data, priors: list[ClusterPrior]) -> Blueprint:
-    """That of these clusters, which agree on the prior of the spread."""
+def _draw_up(data: Data, priors: list[ClusterPrior]) -> Blueprint:
     model, K = data.outcome_model, len(priors)
     assert isinstance(model, Structured)
     mean = np.array([np.append(p.beta_mean, p.xi_mean) for p in priors])
@@ -123,3 +122,11 @@ def find_blueprint(data: Data, priors: list[ClusterPrior]) -> Blueprint:
         P[:cut, :cut] = np.kron(p.beta_precision, np.linalg.inv(p.Sigma_scale))
         P[cut:, cut:] = xi_share(p, data.own, K)
     return Blueprint(model.recipe(data, priors[0]), find_shift(data), mean, precision)
+
+
+def find_blueprint(data: Data, priors: list[ClusterPrior]) -> Blueprint:
+    """That of these clusters, which agree on the prior of the spread."""
+    mark = [x.tobytes() if isinstance(x, np.ndarray) else x for p in priors for x in p]
+    if (known := data.memo.get("blueprint")) is None or known[0] != mark:
+        known = data.memo["blueprint"] = mark, _draw_up(data, priors)
+    return known[1]

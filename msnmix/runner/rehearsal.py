@@ -40,6 +40,11 @@ def rehearse(
     start = Chain(blank_parameters(data, len(priors)), priors, rng)
     if elsewhere and plan.skewness_move and priors[0].skewed and not data.structured:
         moves = elsewhere.submit(_rehearse_moves, part, plan, priors)
-        run_lap(part, replace(plan, skewness_move=False, newton=False), start, 1)
+        run_lap(
+            part,
+            replace(plan, skewness_move=False, newton=False, probit=False),
+            start,
+            1,
+        )
         moves.result()
     advance(part, plan, run_lap(part, plan, start, 1)[0], 3, keep=True)

@@ -113,7 +113,7 @@ def advance(
 ) -> tuple[Chain, Draws]:
     """The chain so many draws later, and those. Proposals adapt unless they are kept."""
     chain, data = copy.deepcopy(chain), data.filled(chain.hidden)
-    steps = list_steps(data, chain.priors, plan, chain.proposals)
+    steps = list_steps(data, chain.priors, plan, chain.proposals, keep)
     state, K = new_state(data, chain.theta, chain.priors), len(chain.priors)
     state.proposals, state.v = chain.proposals, chain.v if len(chain.v) else state.v
     state.tuned = 0 if keep else chain.tuned + 1

@@ -17,8 +17,10 @@ from .gibbs.allocation import allocate, allocate_without_v
 from .gibbs.attendance import update_attendance
 from .gibbs.censoring import draw_censored
 from .gibbs.expansion import expand_skewness, expand_weights
+from .gibbs.imputation import impute
 from .gibbs.membership import update_membership
 from .gibbs.monotone import stop_at_dropout
+from .gibbs.regression import regress
 from .gibbs.steps import gibbs_steps
 from .gibbs.tails import update_tails
 from .gibbs.truncated import draw_t
@@ -34,6 +36,7 @@ from .moves.intercepts import draw_intercepts, move_intercepts
 from .moves.landscape import Target, find_target
 from .moves.newton_attendance import move_attendance
 from .moves.newton_membership import move_membership
+from .moves.probit import move_probit, suits_probit
 from .moves.skewness import move_skewness
 from .moves.unconstrained import find_form
 from .state import Step
@@ -48,10 +51,11 @@ class SweepOptions:
     skewness_move: bool = True
     newton: bool = True
     hamiltonian: bool = True
+    probit: bool = True
     coast: int = 40  # a coasting chain runs the Gibbs steps in one sweep of so many
 
 
-SAMPLERS = {"default": SweepOptions(), "gibbs": SweepOptions(*[False] * 5)}
+SAMPLERS = {"default": SweepOptions(), "gibbs": SweepOptions(*[False] * 6)}
 
 # %% ../../nbs/sampler/sweep.ipynb #a013cc83
 def list_steps(
@@ -59,9 +63,12 @@ def list_steps(
     priors: list[ClusterPrior],
     plan: SweepOptions,
     proposals: dict[str, Floats] | None = None,
+    keep: bool = True,
 ) -> list[Step]:
     """The steps of one sweep, in order, for a chain that has learned these `proposals`."""
     steps, instead = gibbs_steps(data, priors), dict[Step, list[Step]]()
+    proposals = proposals or {}
+    charted = "chart L" in proposals
     if not plan.monotone:
         instead[stop_at_dropout] = []
     if not plan.expansion:
@@ -74,9 +81,10 @@ def list_steps(
     if plan.newton:
         instead[update_membership] = [move_membership]
         instead[update_attendance] = [move_attendance, move_intercepts]
-    proposals = proposals or {}
+    walked = any(name.startswith("psi") for name in proposals)  # in an old checkpoint
+    if plan.probit and not walked and suits_probit(data, priors):
+        instead |= _without_t(steps, twice=keep and not charted)
     flips = data.structured and plan.skewness_move and priors[0].skewed
-    charted = "chart L" in proposals
     if (flips or charted) and data.Q.size:
         instead[allocate] = [allocate_without_v, draw_intercepts]
     steps = [new for step in steps for new in instead.get(step, [step])]
@@ -89,6 +97,18 @@ def list_steps(
     if "trail" in proposals:
         steps.append(partial(survey.leave_trail, form=find_form(data, priors)))
     return steps
+
+
+def _without_t(steps: list[Step], twice: bool) -> dict[Step, list[Step]]:
+    """The probit move, in place of the regression and all that hastens it."""
+    ties = [step for step in steps if step in (update_centres, update_scales)]
+    return {
+        draw_t: [draw_t] * (impute in steps or draw_censored in steps),
+        draw_t_and_d: [draw_t_and_d],
+        stop_at_dropout: [],
+        regress: [],
+        expand_skewness: [move_probit, *[*ties, move_probit] * twice],
+    }
 
 
 def _with_glides(
@@ -107,9 +127,10 @@ def _with_glides(
         spared = update_centres, update_scales, update_tails, move_boundary
         few = [x for x in steps[: steps.index(draw_censored) + 1] if x not in spared]
         return [glide, *(x if x in few else Sometimes(x, 0.05) for x in steps)]
-    if not data.structured:
+    if not data.structured and len(atlas.weight) > 1:
         return [glide, *steps]
-    rescue = (Sometimes(x, 1 / plan.coast) for x in steps)
+    chance = min(1.0, (1 if data.structured else 4) / plan.coast)
+    rescue = (Sometimes(x, chance) for x in steps)
     return [partial(coast, **glide.keywords), *rescue]
 
 # %% ../../nbs/sampler/sweep.ipynb #033e5cab

@@ -19,9 +19,8 @@ from ...base.noise import uniforms
 from ...model.observations import Data
 from ..compiled_steps import prepared_step
 from ..gibbs.allocation import allocate_without_v, pick_clusters
-from .hamiltonian import Glides, plan_glides, roam
+from .hamiltonian import Glides, plan_glides, roam, spot_of
 from .landscape import Spot, go_to, read_point, spot_at
-from .unconstrained import pack
 from ..state import State
 
 # %% ../../../nbs/sampler/moves/coasting.ipynb #7173a05d
@@ -55,7 +54,7 @@ def _where(state: State, wake: _Wake) -> Spot:
     for a, values in enumerate(read_point(wake.x, target)[0].entries()):
         for b, value in enumerate(values):
             if value != own[a][b]:  # another step has moved the chain
-                return spot_at(pack(state.theta, state.volume, target.form), target)
+                return spot_of(state, target)
     if math.isnan(wake.heights[0]):
         return spot_at(wake.x, target)
     return Spot(wake.x, wake.heights[0], wake.slope, wake.heights[1], wake.belief)

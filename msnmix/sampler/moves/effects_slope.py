@@ -11,7 +11,7 @@ import math
 import numpy as np
 
 from ...base.array_types import Floats
-from ...base.compilation import inlined, kernel
+from ...base.compilation import inlined, unordered
 from ...base.linear_algebra import add_block, add_outer, add_to, dot
 from ...model.parameters import Parameters
 from ...model.patterns import Stacks
@@ -79,7 +79,7 @@ def _add_cluster(
     slope.nu[k] += p @ moments[2]
 
 
-@kernel
+@unordered
 def add_records(
     slope: Parameters, theta: Parameters, stacks: Stacks
 ) -> tuple[float, Floats]:

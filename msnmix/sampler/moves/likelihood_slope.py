@@ -11,7 +11,7 @@ import math
 import numpy as np
 
 from ...base.array_types import Bools, Floats, Ints
-from ...base.compilation import inlined, kernel, on_demand
+from ...base.compilation import inlined, kernel, on_demand, unordered
 from ...base.exponentials import exps, logs
 from msnmix.base.linear_algebra import (
     add_block,
@@ -199,14 +199,16 @@ def weigh_clusters(
             terms[k, i] += score[k, np.uint64(group[i])]
     (w, log_likelihood), surplus = normalise(terms), np.zeros(score.shape)
     for k in range(K):
-        for i in range(n):
+        for i in range(n if len(W) > 1 else 0):
             g = np.uint64(group[i])
             surplus[k, g] += w[k, i] - pi[k, g]
+        if len(W) == 1:  # the same, without each sum waiting for the last
+            surplus[k, 0] = sum_of(w[k]) - n * pi[k, 0]
     add_block(delta_bar, 0, 0, surplus @ W)
     return w, sum_of(log_likelihood)
 
 
-@kernel
+@unordered
 def add_likelihood(
     slope: Parameters, theta: Parameters, subjects: Subjects
 ) -> tuple[float, Floats]:

@@ -85,7 +85,7 @@ def move_membership(
     """Draw δ given z."""
     K, r = state.theta.delta.shape
     awkward = K * r > 30 or state.smallest() < choice.least * r or 0 < state.tuned <= 20
-    if awkward or rng.random() < 0.1:
+    if awkward or rng.random() < 0.025:
         update_membership(data, state, rng, choice.room)
     else:
         _propose(data, state, rng)

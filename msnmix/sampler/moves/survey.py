@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...base.addresses import by_address
+from ...base.addresses import by_address, holding
 from ...base.array_types import Floats, Ints
 from ...base.linear_algebra import overwrite
 from ...model.cluster_prior import ClusterPrior
@@ -81,10 +81,11 @@ def _cut(trail: Floats, atlas: Atlas | None, named: bool) -> dict[int, Floats]:
             centre, sd = trail.mean(axis=0), trail.std(axis=0)
         return {0: trail}
     parts: dict[int, list[Floats]] = {}
-    for x in trail:
-        place = locate(x, atlas)
-        c = int(place.log_cover.argmax())
-        parts.setdefault(c, []).append(x[place.order[c]])
+    with holding(atlas):
+        for x in trail:
+            place = locate(x, atlas)
+            c = int(place.log_cover.argmax())
+            parts.setdefault(c, []).append(x[place.order[c]])
     return {c: np.array(points) for c, points in parts.items()}
 
 
@@ -190,7 +191,8 @@ def survey(
     """
     target = find_target(data := each[0], priors)
     old, slot = read_atlas(proposals[0], target.form.slot), target.form.slot
-    stretches = _stretches(each, target, proposals, named)
+    with holding(target):
+        stretches = _stretches(each, target, proposals, named)
     free_mixture = len(priors) > 1 and not data.structured
     if old is None and free_mixture and _clear(stretches, named):
         return {}, [stretch.chain for stretch in stretches]
