@@ -321,7 +321,7 @@ FAULTS: dict[str, list[Fault]] = {
             "probit.N * math.log(r2)",
             "(probit.N + 1) * math.log(r2)",
         ),
-        Fault(JACOBIAN, "of ψ", "(prior.Sigma_df + p)", "(prior.Sigma_df + p + 1)"),
+        Fault(JACOBIAN, "of ψ", "(m0 + p)", "(m0 + p + 1)"),
         Fault(
             JACOBIAN,
             "the scale of an ellipse",

@@ -13,7 +13,7 @@ import numpy as np
 from numba.extending import overload
 
 from .array_types import Floats
-from .compilation import kernel, unordered
+from .compilation import inlined, kernel, unordered
 from .linking import OPERATORS
 
 # %% ../../nbs/base/products.ipynb #5538f818
@@ -25,6 +25,16 @@ def _two_vectors(x: Floats, y: Floats) -> float:
     for m in range(len(x)):
         total += x[m] * y[m]
     return total
+
+
+@inlined
+def _add_rows(y: Floats, x: Floats, B: Floats) -> None:
+    """Add x'B to y, two rows in each pass over y."""
+    for m in range(0, len(x), 2):
+        n = min(m + 1, len(x) - 1)
+        first, second = x[m], x[n] if n > m else 0.0
+        for b in range(len(y)):
+            y[b] += first * B[m, b] + second * B[n, b]
 
 
 @unordered
@@ -39,9 +49,7 @@ def _matrix_vector(A: Floats, x: Floats) -> Floats:
                 total += A[a, m] * x[m]
             y[a] = total
     else:
-        for m, multiple in enumerate(x):
-            for a in range(len(A)):
-                y[a] += multiple * A[a, m]
+        _add_rows(y, x, A.T)
     return y
 
 # %% ../../nbs/base/products.ipynb #dd318ef3
@@ -61,10 +69,8 @@ def _two_matrices(A: Floats, B: Floats) -> Floats:
         return _by_blas(A, B)
     C = np.zeros((rows, columns))
     for a in range(rows):
-        for m in range(inner if wide else 0):
-            multiple = A[a, m]
-            for b in range(columns):
-                C[a, b] += multiple * B[m, b]
+        if wide:
+            _add_rows(C[a], A[a], B)
         for b in range(0 if wide else columns):
             total = 0.0
             for m in range(inner):

@@ -14,7 +14,7 @@ import numpy as np
 from ..base.array_types import Floats, Ints
 from ..base.compilation import helper, kernel
 from ..base.linear_algebra import cholesky, submatrix
-from ..base.normal_cdf import LOG_2PI, log_Phi
+from ..base.normal_cdf import LOG_2PI, log_Phis
 from .patterns import Patterns
 
 # %% ../../nbs/model/skew_normal.ipynb #608181b8
@@ -78,10 +78,10 @@ def project(R: Floats, psi: Floats, Sigma: Floats, patterns: Patterns) -> Projec
 def log_skew_normal(projection: Projection, seen: Ints) -> Floats:
     """Equation (2) on the log scale, for subjects with `seen` visits each."""
     slant, distance, _, log_det = projection
-    out = np.empty(len(seen))
+    out = log_Phis(slant)
     for i in range(len(seen)):
-        normal = -0.5 * (seen[i] * LOG_2PI + log_det[i] + distance[i])
-        out[i] = math.log(2.0) + normal + log_Phi(slant[i])
+        normal = -0.5 * (np.int32(seen[i]) * LOG_2PI + log_det[i] + distance[i])
+        out[i] += math.log(2.0) + normal
     return out
 
 # %% ../../nbs/model/skew_normal.ipynb #8e230c23

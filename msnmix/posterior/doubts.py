@@ -35,7 +35,7 @@ def unconverged(table: pd.DataFrame, draws: int, chosen: bool) -> list[str]:
     if failing.empty:
         return []
     worst = [
-        f"{row.Index} (R-hat {row.r_hat:.3f}, ESS {min(row.ess_bulk, row.ess_tail):.0f})"
+        f"{row.Index} (R-hat {row.r_hat:.3f}, ESS {min(row.ess_bulk, row.ess_tail) // 1:.0f})"
         for row in failing.itertuples()
     ]
     advice = f"more draws with max_draws={enough_draws(draws, need.iloc[0])}"

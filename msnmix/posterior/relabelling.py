@@ -41,7 +41,12 @@ def rename(z: Allocations, order: Ints) -> Allocations:
 
 def match(z: Allocations, pivot: Floats) -> Ints:
     """(draws, K) the best order of each draw."""
-    return np.array([best_order(table) for table in agreement(z, pivot)])
+    tables = agreement(z, pivot)
+    orders = tables.argmax(axis=2)  # which is the best, if no two rows want one column
+    clash = (np.sort(orders, axis=1) != np.arange(len(pivot))).any(axis=1)
+    for draw in np.flatnonzero(clash):
+        orders[draw] = best_order(tables[draw])
+    return orders
 
 # %% ../../nbs/posterior/relabelling.ipynb #cf1fc9ba
 def _sharpen(z: Allocations, pivot: Floats, rounds: int) -> Floats:

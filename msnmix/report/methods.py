@@ -28,27 +28,67 @@ def _listing(items: Sequence[str]) -> str:
     return " and ".join(filter(None, [", ".join(items[:-1]), items[-1]]))
 
 
+_STRUCTURES = {
+    "us": "an unstructured",
+    "ar1": "a first-order autoregressive",
+    "ar1h": "a heterogeneous first-order autoregressive",
+    "cs": "a compound-symmetric",
+    "csh": "a heterogeneous compound-symmetric",
+    "toep": "a Toeplitz",
+    "toeph": "a heterogeneous Toeplitz",
+    "ad": "an antedependence",
+    "adh": "a heterogeneous antedependence",
+}
+
+
+def _covariance(fit: FitLike) -> str:
+    (name, equal), study = fit.record.covariance, fit.study
+    if not study.data.timed:
+        said = f"The errors had {_STRUCTURES[name]} covariance matrix"
+    elif terms := study.terms["random"].names:
+        said = (
+            f"The errors were independent, beside random effects of {_listing(terms)}"
+        )
+    else:
+        said = "The errors were independent"
+    if study.levels:
+        said += f" for each level of {study.formulas['covariance_by'].text}"
+    if fit.posterior.sizes["cluster"] == 1:
+        return f"{said}."
+    sharing = {False: "differed between", True: "were equal in all"}
+    how = sharing[equal] if isinstance(equal, bool) else "were proportional between"
+    return f"{said}, and the covariances {how} clusters."
+
+
 def _model(fit: FitLike) -> Iterator[str]:
     study, K, settings = fit.study, fit.posterior.sizes["cluster"], fit.record.settings
-    family, text = settings["family"], {k: f.text for k, f in study.formulas.items()}
+    family, text = (
+        settings["family"],
+        {k: f.text.replace("`", "").strip() for k, f in study.formulas.items()},
+    )
     kind = "linear mixed model" if study.data.timed else "multivariate regression"
     model = f"mixture of {K} {family} {kind}s" if K > 1 else f"{family} {kind}"
     paper = "Allen, Benjamin-Neelon and Neelon 2021" if K > 1 else "Tang 2019"
+    outcome = study.left.strip().replace("`", "")
     paper = "Lachos, Ghosh and Arellano-Valle 2010" if study.data.timed else paper
     yield (
-        f"We analysed {study.left.strip()} ({data_words(study)}) with a Bayesian {model} "
+        f"We analysed {outcome} ({data_words(study)}) with a Bayesian {model} "
         f"({paper})."
     )
     each = " in each cluster" * (K > 1)
-    at = " at each visit" * (not study.data.timed)
-    yield f"The formula ~ {text['main']} had its own coefficients{at}{each}."
+    apart = ["visit"] * (not study.data.timed) + ["cluster"] * (K > 1)
+    separate = f" for each {' and '.join(apart)}" * bool(apart)
+    if text["main"] == "1":
+        yield f"There was one intercept{separate}."
+    elif text["main"] != "0":
+        with_own = f", with separate coefficients{separate}" * bool(apart)
+        yield f"The outcome was regressed on {text['main']}{with_own}."
     sentences = {
-        "shared": f"The terms ~ {{}} had one coefficient for all visits{each}.",
-        "common": "The terms ~ {} had one coefficient for all subjects and times.",
-        "random": "The random effects were ~ {}.",
+        "shared": f"The terms {{}} had one coefficient for all visits{each}.",
+        "common": "The terms {} had one coefficient for all subjects and times.",
     }
     yield from (x.format(text[role]) for role, x in sentences.items() if role in text)
-    yield f"The model of the covariance was: {covariance_words(fit)}."
+    yield _covariance(fit)
     if df := settings.get("df"):
         yield f"The degrees of freedom were fixed at {df:g}."
     if K > 1 and (columns := study.formulas["membership"].columns):
@@ -79,18 +119,30 @@ def _prior(fit: FitLike) -> Iterator[str]:
     wish = dict(fit.record.wishes[0])
     kind = "independent" if wish.pop("defaults", None) == "independent" else "default"
     said = f"The priors were msnmix's {kind} ones, which take their scale from the data"
-    own = [
-        f"{name} = {x}" if np.size(x) <= 2 and not isinstance(x, dict) else name
-        for name, x in wish.items()
-    ]
-    yield f"{said}, except that we set {_listing(own)}." if own else f"{said}."
+    forms = {
+        ("covariance", "jeffreys"): "Jeffreys's prior for the covariance",
+        ("covariance", "huang-wand"): "Huang and Wand's prior for the covariance",
+        ("covariance", "inverse-wishart"): "an inverse Wishart for the covariance",
+        ("coefficients", "independent"): "coefficients independent of the covariance",
+        ("skewness", "heavy-tailed"): "a heavy-tailed prior for the skewness",
+        ("sigma", "inverse-gamma"): "an inverse gamma for the variance of attendance",
+    }
+    own = []
+    for name, x in wish.items():
+        if name == "nu_bounds":
+            own.append("degrees of freedom between {:g} and {:g}".format(*x))
+        elif np.size(x) <= 2 and not isinstance(x, dict):
+            own.append(forms.get((name, str(x)), f"{name} = {x}"))
+        else:
+            own.append(f"our own {name}")
+    yield f"{said}, except for {_listing(own)}." if own else f"{said}."
 
 
 def _computation(fit: FitLike, summary: pd.DataFrame) -> Iterator[str]:
     record, sizes = fit.record, fit.posterior.sizes
-    if any(row["best"] for row in record.compared):
+    if len(record.compared) > 1 and any(row["best"] for row in record.compared):
         yield (
-            f"The model was chosen from {len(record.compared)} as the simplest whose "
+            f"Of {len(record.compared)} models, we chose the simplest whose "
             "leave-one-subject-out predictions were not clearly worse than the best."
         )
     yield (
@@ -100,6 +152,8 @@ def _computation(fit: FitLike, summary: pd.DataFrame) -> Iterator[str]:
         + f", keeping one sweep in {record.thin}" * (record.thin > 1)
         + "."
     )
+    if sizes["cluster"] > 1 and len(record.priors) == 1:
+        yield "Draws were relabelled to undo label switching."
     r_hat, ess = (
         summary["r_hat"].max(),
         summary[["ess_bulk", "ess_tail"]].min(axis=None),
@@ -107,7 +161,7 @@ def _computation(fit: FitLike, summary: pd.DataFrame) -> Iterator[str]:
     if np.isfinite([r_hat, ess]).all():
         yield (
             f"The largest R-hat was {r_hat:.3f}, and the smallest effective sample size "
-            f"{np.floor(ess):.0f}."
+            f"{ess // 1:.0f}."
         )
     if not record.converged:
         yield "The chains did NOT converge."

@@ -19,7 +19,7 @@ from ..posterior import classification, description
 from ..posterior.comparison import provisional, reservations
 from ..posterior.record import FitLike
 from . import data_figures, model_figures
-from .conclusions import conclusions, term_words
+from .conclusions import conclusions, odds_table
 from .distal_figure import check_distal, distal_section
 from .markup import image, render, write_page
 from .methods import checklist, paragraph
@@ -64,15 +64,22 @@ def _first_table(fit: FitLike) -> pd.DataFrame:
         "sd": ("mean (sd)", "{0:.{d}f} ({1:.{d}f})"),
         "upper quartile": ("median (quartiles)", "{0:.{d}f} ({1:.{d}f} to {2:.{d}f})"),
     }
+    visits = fit.study.table.visits
+    missed = {f"missed {visit}": f"missed {visits.name} {visit}" for visit in visits}
+    everyone = (
+        table.iloc[:, 0].unstack().reindex(columns=["lower quartile", "upper quartile"])
+    )
+    gaps = everyone.diff(axis=1).iloc[:, -1]
+    quartile_gap = gaps[gaps > 0].min()  # so that all visits have the same decimals
     for name, block in table.groupby(level=0, sort=False):
         (shown, layout), whole = layouts[block.index[-1][1]], block.iloc[:, 0]
-        spread = whole.iloc[-1] - whole.iloc[1] if len(whole) == 3 else whole.iloc[-1]
+        spread = quartile_gap if len(whole) == 3 else whole.iloc[-1]
         decimals = np.clip(1 - np.floor(np.log10(spread)), 0, 12) if spread > 0 else 1
         cells = [
             layout.format(*x, d=int(decimals)) if np.isfinite(x).all() else ""
             for x in block.to_numpy().T
         ]
-        rows.append([f"{name}, {shown}", *cells])
+        rows.append([f"{missed.get(name, name)}, {shown}", *cells])
     heads = [table.columns[0], *(f"cluster {name}" for name in table.columns[1:])]
     return pd.DataFrame(rows, columns=["", *heads])
 
@@ -88,7 +95,8 @@ def _sample(fit: FitLike) -> Iterator[str]:
         yield tag("p", "This table includes the subjects who have no outcome.")
     if not data.timed and data.Y.shape[1] > 1 and fit.theta.nu.min() > 2:
         matrices = description.correlations(fit).map("{:.2f}".format)
-        table = html_table(matrices.reset_index(allow_duplicates=True))
+        table = tag("p", "Estimated from the model, at the average covariates.")
+        table += html_table(matrices.reset_index(allow_duplicates=True))
         yield f"<details>{tag('summary', 'Correlations between visits')}{table}</details>"
 
 
@@ -135,9 +143,8 @@ def _body(
         quality = classification.classification(classification.evidenced(fit), shares)
         yield html_table(quality.reset_index())
         if "membership" in images:
-            odds = classification.odds_ratios(fit.posterior, 0.95)
-            odds = odds.rename(term_words(fit.study, short=True), level="term")
-            yield html_table(odds.reset_index()) + images["membership"]
+            odds = odds_table(fit).drop(columns="sentence")
+            yield html_table(odds) + images["membership"]
     for later in distal:
         yield from distal_section(later)
     yield from _sample(fit)

@@ -84,7 +84,7 @@ def unmeasured_words(fit: FitLike) -> str:
     """How many subjects have no outcome, if any."""
     count, data = np.sum(fit.study.data.seen == 0), fit.study.data
     have = "subject has" if count == 1 else "subjects have"
-    uncounted = "" if data.Q.size else ", and no place in the counts below"
+    uncounted = "" if data.Q.size else ", and no place in the clusters' sizes"
     return f"{count} {have} no outcome{uncounted}" if count else ""
 
 

@@ -9,7 +9,7 @@ __all__ = ['Draws', 'witnesses', 'gather', 'Chain', 'advance', 'timed_advance']
 import copy
 import math
 import time
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -112,7 +112,8 @@ def advance(
     data: Data, plan: SweepOptions, chain: Chain, count: int, keep: bool, thin: int = 1
 ) -> tuple[Chain, Draws]:
     """The chain so many draws later, and those. Proposals adapt unless they are kept."""
-    chain, data = copy.deepcopy(chain), data.filled(chain.hidden)
+    own = copy.deepcopy({x: getattr(chain, x) for x in ("rng", "proposals", "hidden")})
+    chain, data = replace(chain, **own), data.filled(own["hidden"])
     steps = list_steps(data, chain.priors, plan, chain.proposals, keep)
     state, K = new_state(data, chain.theta, chain.priors), len(chain.priors)
     state.proposals, state.v = chain.proposals, chain.v if len(chain.v) else state.v

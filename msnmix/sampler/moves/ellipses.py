@@ -54,7 +54,9 @@ def slice_ellipses(
             cos, sin = math.cos(angle), math.sin(angle)
             for j in range(len(x)):
                 turned[j] = cos * u[j] + sin * q[j]
-                x[j] = mean[j] + dot(turned[: j + 1], L[j])
+                x[j] = mean[j]
+                for e in range(j + 1):
+                    x[j] += L[j, e] * turned[e]
             excess = log_density(x, fixed) + power * math.log(_NU + dot(turned, turned))
             if excess > level or high - low < 1e-12:  # or rounding has lost the start
                 break

@@ -124,7 +124,7 @@ def _travel(
     return end if accepted else start, acceptance(log_ratio)
 
 # %% ../../../nbs/sampler/moves/hamiltonian.ipynb #e245d7a4
-_SOFT, _MOST_STEPS, _CROSSING_STEPS = 0.3, 24, 14
+_SOFT, _AIM, _MOST_STEPS, _CROSSING_STEPS = 0.3, 0.85, 24, 14
 
 
 @by_address
@@ -136,7 +136,6 @@ class Glides(NamedTuple):
     steps: Floats  # (2, charts) each one's ε, and its count of tunings
     rounds: int
     length: float  # of a glide, on average
-    aim: float  # the share of glides to accept
     flips: bool
     opposite: bool
 
@@ -153,8 +152,10 @@ def plan_glides(
     censored, steps = data.censored is not None, state.proposals["chart steps"]
     alone = data.structured or censored  # most other steps are left out
     rounds = 2 if len(state.priors) * data.Y.size < 2000 and not alone else 1
-    pace = 2.7 if censored else 2.0 if data.structured else 2.5, 0.9 if alone else 0.75
-    return Glides(with_data(target, data), atlas, steps, rounds, *pace, flips, censored)
+    length = 2.0 if data.structured and not censored else 2.7
+    return Glides(
+        with_data(target, data), atlas, steps, rounds, length, flips, censored
+    )
 
 
 @kernel
@@ -167,21 +168,22 @@ def roam(start: Spot, glides: Glides, tuning: bool, rng: np.random.Generator) ->
         glides.steps[1],
     )
     puck = _Puck(start, locate(start.x, atlas))
-    length, aim = glides.length, glides.aim
     for _ in range(glides.rounds):
         a = _pick(puck.place.log_cover, _SOFT, rng)
         jitter = rng.random(), rng.random(), rng.random()
         size = epsilon[a] * math.exp(jitter[1] - 0.7)
         if glides.opposite:
-            time = length * (0.7 + 0.6 * jitter[0])
+            time = glides.length * (0.7 + 0.6 * jitter[0])
             N = min(math.ceil(time / size), _MOST_STEPS)
             size = min(size, time / N)
         else:
-            N = min(math.ceil(length * (0.5 + jitter[0]) / epsilon[a]), _MOST_STEPS)
+            N = min(
+                math.ceil(glides.length * (0.5 + jitter[0]) / epsilon[a]), _MOST_STEPS
+            )
         puck, chance = _travel(puck, (a, a, size, N), atlas, target, rng)
         if tuning:
             tries[a] += 1
-            factor = math.exp((chance - aim) / tries[a] ** 0.6)
+            factor = math.exp((chance - _AIM) / tries[a] ** 0.6)
             epsilon[a] = min(epsilon[a] * factor, 1.0)
         a, b = (
             _pick(puck.place.log_cover, 1.0, rng),

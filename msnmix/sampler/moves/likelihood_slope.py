@@ -191,6 +191,8 @@ def weigh_clusters(
     terms: Floats, delta: Floats, W: Floats, group: Ints, delta_bar: Floats
 ) -> tuple[Floats, float]:
     """w and the log-likelihood, from (K, n) log densities. Adds to the slope in δ."""
+    if len(terms) == 1:
+        return np.ones(terms.shape), sum_of(terms[0])
     (K, n), score = terms.shape, delta @ W.T
     pi, log_total = normalise(score)
     for k in range(K):

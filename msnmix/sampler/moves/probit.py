@@ -17,6 +17,7 @@ from ...base.compilation import helper, inlined, kernel
 from msnmix.base.linear_algebra import (
     add_block,
     add_outer,
+    add_to,
     cholesky,
     dot,
     invert,
@@ -27,7 +28,7 @@ from msnmix.base.linear_algebra import (
     times,
 )
 from ...base.noise import chi_square, normals
-from ...base.normal_cdf import sum_log_Phi
+from ...base.normal_cdf import log_Phis
 from ...model.cluster_prior import ClusterPrior
 from ...model.observations import Data
 from ...model.skew_normal import MEAN_T
@@ -40,7 +41,7 @@ from ..state import State
 class Probit(NamedTuple):
     """What the move holds fixed of one cluster. Outcomes are residuals from its present B."""
 
-    Z: Floats  # (p + J, members), the z as columns
+    Z: Floats  # (p + J, members) the z as columns
     G0: Floats
     G: Floats
     L: Floats
@@ -48,78 +49,80 @@ class Probit(NamedTuple):
     m: Floats
     b: float
     N: float
-    prior: ClusterPrior
-    w: Floats  # room for w
-    lam: Floats  # and for λ
+    prior: tuple[float, float, Floats]  # m₀, h and ψ₀
+    lam: Floats  # room for λ
 
 
 @inlined
 def _columns(data: Data, state: State, beta: Floats, members: Ints) -> Floats:
     (p, J), X, Y = beta.shape, data.X, state.Y
-    Z, root = np.empty((p + J, len(members))), np.empty(len(members))
-    for place, i in enumerate(members):
-        root[place] = math.sqrt(state.d[np.uint64(i)])
-    for a in range(p + J):
-        source, column = (X, a) if a < p else (Y, a - p)
-        for place, i in enumerate(members):
-            Z[a, place] = root[place] * source[np.uint64(i), np.uint64(column)]
-    add_block(Z, p, 0, -beta.T @ Z[:p])
+    Z = np.empty((p + J, len(members)))
+    for place in range(len(members)):
+        i = np.uint64(members[place])
+        root = math.sqrt(state.d[i])
+        for a in range(p):
+            Z[a, place] = root * X[i, a]
+        for j in range(J):
+            Z[p + j, place] = root * Y[i, j]
+    for j in range(J):
+        for a in range(p):
+            add_to(Z[p + j], -beta[a, j], Z[a])
     return Z
 
 
 @kernel
 def _as_probit(data: Data, state: State, k: int) -> Probit:
     beta, prior, members = state.theta.beta[k], state.priors[k], state.members(k)
-    (p, J), Z = beta.shape, _columns(data, state, beta, members)
+    (p, J), Z, n = beta.shape, _columns(data, state, beta, members), len(members)
     rows = np.eye(p, p + J)
     add_block(rows, 0, p, prior.beta_mean - beta)
     G0 = rows.T @ prior.beta_precision @ rows
     add_block(G0, p, p, prior.Sigma_scale)
     add_outer(G0[p:, p:], 1 / prior.psi_variance[0], prior.psi_mean, prior.psi_mean)
     G, totals = G0 + Z @ Z.T, np.empty(p)
-    L = cholesky(G)
-    M = invert_lower(L)
     for a in range(p):
         totals[a] = sum_of(Z[a])
+    L = cholesky(G)
+    M = invert_lower(L)
     m = times(M[:p], totals)
-    b, N = (
-        1 - MEAN_T**2 * dot(m, m) / max(len(members), 1),
-        len(members) + prior.Sigma_df,
-    )
-    return Probit(Z, G0, G, L, M, m, b, N, prior, np.empty(p + J), np.empty(p + J))
+    b = 1 - MEAN_T**2 * dot(m, m) / max(n, 1)
+    constants = prior.Sigma_df, prior.psi_variance[0], prior.psi_mean.copy()
+    return Probit(Z, G0, G, L, M, m, b, n + prior.Sigma_df, constants, np.empty(p + J))
 
 
-@helper
+@inlined
 def _curve(kappa: float, probit: Probit) -> tuple[float, float]:
     """The multiple of m in u, and r², where ũ and x₀ are zero."""
     lean = MEAN_T * math.sqrt(kappa / (1 + kappa))
     return lean, probit.N * (1 + probit.b * kappa) / (1 + kappa)
 
 
-@helper
+@inlined
 def _read(x: Floats, probit: Probit) -> tuple[float, float, float]:
     """κ, r² and u'u at x. Its λ is left in `probit.lam`."""
-    p, w, lam, M = len(probit.m), probit.w, probit.lam, probit.M
-    kappa, squares = dot(x[1 + p :], x[1 + p :]), 0.0
+    p, lam, M, kappa, squares = len(probit.m), probit.lam, probit.M, 0.0, 0.0
+    for a in range(1 + p, len(x)):
+        kappa += x[a] ** 2
     lean, r2 = _curve(kappa, probit)
     r2 *= math.exp(x[0] * math.sqrt(2 / probit.N))
-    for a in range(len(w)):
+    root, r = math.sqrt(kappa), math.sqrt(r2)
+    for a in range(len(lam)):
         u = x[1 + a] + lean * probit.m[a] if a < p else 0.0
-        w[a] = math.sqrt(kappa) * u if a < p else math.sqrt(r2) * x[1 + a]
+        w = root * u if a < p else r * x[1 + a]
         squares, lam[a] = squares + u * u, 0.0
         for e in range(a + 1):
-            lam[e] += w[a] * M[a, e]
+            lam[e] += w * M[a, e]
     return kappa, r2, squares
 
 
-@inlined
+@helper
 def _log_posterior(x: Floats, probit: Probit) -> float:
     """Equation (2)."""
-    (kappa, r2, squares), prior, p = _read(x, probit), probit.prior, len(probit.m)
-    lam, h = probit.lam, prior.psi_variance[0]
-    f = sum_log_Phi(lam @ probit.Z) - quadratic_form(probit.G0, lam) / 2
-    f += (prior.Sigma_df + p) * math.log(1 + kappa) / 2 - kappa / (2 * h)
-    f += math.sqrt(1 + kappa) * dot(prior.psi_mean, lam[p:]) / h
+    (kappa, r2, squares), (m0, h, psi0) = _read(x, probit), probit.prior
+    lam, p = probit.lam, len(probit.m)
+    f = sum_of(log_Phis(lam @ probit.Z)) - quadratic_form(probit.G0, lam) / 2
+    f += (m0 + p) * math.log(1 + kappa) / 2 - kappa / (2 * h)
+    f += math.sqrt(1 + kappa) * dot(psi0, lam[p:]) / h
     return (probit.N * math.log(r2) - r2 - squares) / 2 + f
 
 # %% ../../../nbs/sampler/moves/probit.ipynb #16b58285
@@ -186,8 +189,9 @@ def _guesses(data: Data, state: State, rng: np.random.Generator) -> _Guesses:
     mean = known.setdefault("probit mean", np.zeros((K, 1 + p + J)))
     C = known.setdefault("probit covariance", np.tile(np.eye(1 + p + J), (K, 1, 1)))
     spread = np.einsum("kjj->k", C[:, -J:, -J:])
-    plateau = (spread > np.sum(mean[:, -J:] ** 2, axis=1) / 2) & (state.tuned == 0)
-    return _Guesses(mean, C, (2 + J // 4) * np.where(plateau, 3, 1))
+    plateau = spread > np.sum(mean[:, -J:] ** 2, axis=1) / 2
+    moves = np.full(K, 3) if state.tuned else np.where(plateau, 12, 4)
+    return _Guesses(mean, C, moves * np.clip(J, 4, 12) // 4)
 
 
 @prepared_step(_guesses)
