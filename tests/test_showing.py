@@ -76,7 +76,10 @@ def test_the_methods_name_what_was_set_in_the_prior(cohort, tmp_path):
     fit = msnmix.fit(cohort, "y ~ 1", visit="month", family="t", prior=prior, **SHORT)
     text = page(fit, tmp_path)
     assert "independent ones" in text
-    assert "we set beta_mean, covariance = jeffreys and nu_bounds = [4, 100]." in text
+    assert (
+        "except for our own beta_mean, Jeffreys's prior for the covariance and degrees of "
+        "freedom between 4 and 100."
+    ) in text
 
 
 def test_each_group_has_its_own_correlations(cohort):

@@ -12,7 +12,6 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..base.errors import listing
 from ..data.study import Study
 from ..posterior import classification
 from ..posterior.diagnostics import describe
@@ -132,7 +131,7 @@ def _about_membership(fit: FitLike) -> Iterator[str]:
             f"{row.odds_ratio} ({row.lower} to {row.upper}) times as high {row.sentence}."
         )
     if rest := [x for x in odds["term"].unique() if x not in set(odds["term"][clear])]:
-        yield f"The intervals of the odds ratios include 1 for {listing(rest)}."
+        yield f"The intervals of the odds ratios include 1 for {'; '.join(rest)}."
 
 
 def conclusions(fit: FitLike) -> Iterator[str]:

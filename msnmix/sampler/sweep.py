@@ -81,7 +81,7 @@ def list_steps(
     if plan.newton:
         instead[update_membership] = [move_membership]
         instead[update_attendance] = [move_attendance, move_intercepts]
-    walked = any(name.startswith("psi") for name in proposals)  # in an old checkpoint
+    walked = any(name.startswith("psi") for name in proposals)
     if plan.probit and not walked and suits_probit(data, priors):
         instead |= _without_t(steps, twice=keep and not charted)
     flips = data.structured and plan.skewness_move and priors[0].skewed

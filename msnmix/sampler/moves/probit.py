@@ -41,12 +41,12 @@ from ..state import State
 class Probit(NamedTuple):
     """What the move holds fixed of one cluster. Outcomes are residuals from its present B."""
 
-    Z: Floats  # (p + J, members) the z as columns
+    A: Floats  # (p + J, members) the a as columns
     G0: Floats
     G: Floats
     L: Floats
     M: Floats  # L⁻¹
-    m: Floats
+    g: Floats
     b: float
     N: float
     prior: tuple[float, float, Floats]  # m₀, h and ψ₀
@@ -56,59 +56,59 @@ class Probit(NamedTuple):
 @inlined
 def _columns(data: Data, state: State, beta: Floats, members: Ints) -> Floats:
     (p, J), X, Y = beta.shape, data.X, state.Y
-    Z = np.empty((p + J, len(members)))
+    A = np.empty((p + J, len(members)))
     for place in range(len(members)):
         i = np.uint64(members[place])
         root = math.sqrt(state.d[i])
         for a in range(p):
-            Z[a, place] = root * X[i, a]
+            A[a, place] = root * X[i, a]
         for j in range(J):
-            Z[p + j, place] = root * Y[i, j]
+            A[p + j, place] = root * Y[i, j]
     for j in range(J):
         for a in range(p):
-            add_to(Z[p + j], -beta[a, j], Z[a])
-    return Z
+            add_to(A[p + j], -beta[a, j], A[a])
+    return A
 
 
 @kernel
 def _as_probit(data: Data, state: State, k: int) -> Probit:
     beta, prior, members = state.theta.beta[k], state.priors[k], state.members(k)
-    (p, J), Z, n = beta.shape, _columns(data, state, beta, members), len(members)
+    (p, J), A, n = beta.shape, _columns(data, state, beta, members), len(members)
     rows = np.eye(p, p + J)
     add_block(rows, 0, p, prior.beta_mean - beta)
     G0 = rows.T @ prior.beta_precision @ rows
     add_block(G0, p, p, prior.Sigma_scale)
     add_outer(G0[p:, p:], 1 / prior.psi_variance[0], prior.psi_mean, prior.psi_mean)
-    G, totals = G0 + Z @ Z.T, np.empty(p)
+    G, totals = G0 + A @ A.T, np.empty(p)
     for a in range(p):
-        totals[a] = sum_of(Z[a])
+        totals[a] = sum_of(A[a])
     L = cholesky(G)
     M = invert_lower(L)
-    m = times(M[:p], totals)
-    b = 1 - MEAN_T**2 * dot(m, m) / max(n, 1)
+    g = times(M[:p], totals)
+    b = 1 - MEAN_T**2 * dot(g, g) / max(n, 1)
     constants = prior.Sigma_df, prior.psi_variance[0], prior.psi_mean.copy()
-    return Probit(Z, G0, G, L, M, m, b, n + prior.Sigma_df, constants, np.empty(p + J))
+    return Probit(A, G0, G, L, M, g, b, n + prior.Sigma_df, constants, np.empty(p + J))
 
 
 @inlined
 def _curve(kappa: float, probit: Probit) -> tuple[float, float]:
-    """The multiple of m in u, and r², where ũ and x₀ are zero."""
+    """The multiple of g in u, and r², where ũ and s are zero."""
     lean = MEAN_T * math.sqrt(kappa / (1 + kappa))
     return lean, probit.N * (1 + probit.b * kappa) / (1 + kappa)
 
 
 @inlined
-def _read(x: Floats, probit: Probit) -> tuple[float, float, float]:
-    """κ, r² and u'u at x. Its λ is left in `probit.lam`."""
-    p, lam, M, kappa, squares = len(probit.m), probit.lam, probit.M, 0.0, 0.0
-    for a in range(1 + p, len(x)):
-        kappa += x[a] ** 2
+def _read(zeta: Floats, probit: Probit) -> tuple[float, float, float]:
+    """κ, r² and u'u at ζ. Its λ is left in `probit.lam`."""
+    p, lam, M, kappa, squares = len(probit.g), probit.lam, probit.M, 0.0, 0.0
+    for a in range(1 + p, len(zeta)):
+        kappa += zeta[a] ** 2
     lean, r2 = _curve(kappa, probit)
-    r2 *= math.exp(x[0] * math.sqrt(2 / probit.N))
+    r2 *= math.exp(zeta[0] * math.sqrt(2 / probit.N))
     root, r = math.sqrt(kappa), math.sqrt(r2)
     for a in range(len(lam)):
-        u = x[1 + a] + lean * probit.m[a] if a < p else 0.0
-        w = root * u if a < p else r * x[1 + a]
+        u = zeta[1 + a] + lean * probit.g[a] if a < p else 0.0
+        w = root * u if a < p else r * zeta[1 + a]
         squares, lam[a] = squares + u * u, 0.0
         for e in range(a + 1):
             lam[e] += w * M[a, e]
@@ -116,11 +116,11 @@ def _read(x: Floats, probit: Probit) -> tuple[float, float, float]:
 
 
 @helper
-def _log_posterior(x: Floats, probit: Probit) -> float:
+def _log_posterior(zeta: Floats, probit: Probit) -> float:
     """Equation (2)."""
-    (kappa, r2, squares), (m0, h, psi0) = _read(x, probit), probit.prior
-    lam, p = probit.lam, len(probit.m)
-    f = sum_of(log_Phis(lam @ probit.Z)) - quadratic_form(probit.G0, lam) / 2
+    (kappa, r2, squares), (m0, h, psi0) = _read(zeta, probit), probit.prior
+    lam, p = probit.lam, len(probit.g)
+    f = sum_of(log_Phis(lam @ probit.A)) - quadratic_form(probit.G0, lam) / 2
     f += (m0 + p) * math.log(1 + kappa) / 2 - kappa / (2 * h)
     f += math.sqrt(1 + kappa) * dot(psi0, lam[p:]) / h
     return (probit.N * math.log(r2) - r2 - squares) / 2 + f
@@ -128,25 +128,25 @@ def _log_posterior(x: Floats, probit: Probit) -> float:
 # %% ../../../nbs/sampler/moves/probit.ipynb #16b58285
 @helper
 def _locate(psi: Floats, Sigma: Floats, probit: Probit) -> Floats:
-    p, direction = len(probit.m), times(invert(Sigma), psi)
-    x, kappa = np.zeros(1 + len(probit.L)), dot(direction, psi)
+    p, direction = len(probit.g), times(invert(Sigma), psi)
+    zeta, kappa = np.zeros(1 + len(probit.L)), dot(direction, psi)
     if kappa > 0:
         w = direction @ probit.L[p:] / math.sqrt(kappa * (1 + kappa))  # over √κ
         (lean, typical), r2 = _curve(kappa, probit), dot(w[p:], w[p:])
-        x[0] = math.log(r2 / typical) / math.sqrt(2 / probit.N)
+        zeta[0] = math.log(r2 / typical) / math.sqrt(2 / probit.N)
         for a in range(len(w)):
-            x[1 + a] = (
-                w[a] - lean * probit.m[a] if a < p else w[a] * math.sqrt(kappa / r2)
+            zeta[1 + a] = (
+                w[a] - lean * probit.g[a] if a < p else w[a] * math.sqrt(kappa / r2)
             )
-    return x
+    return zeta
 
 # %% ../../../nbs/sampler/moves/probit.ipynb #05834bc7
 @helper
 def _complete(
-    x: Floats, probit: Probit, rng: np.random.Generator
+    zeta: Floats, probit: Probit, rng: np.random.Generator
 ) -> tuple[Floats, Floats, Floats]:
     """The change in B, and the new ψ and Σ."""
-    kappa, p, size = _read(x, probit)[0], len(probit.m), len(probit.G)
+    kappa, p, size = _read(zeta, probit)[0], len(probit.g), len(probit.G)
     eta, J = probit.lam[p:], size - p
     G, squares = np.empty((J, size, size)), np.empty(J)
     for j in range(J):
@@ -162,24 +162,24 @@ def _complete(
 # %% ../../../nbs/sampler/moves/probit.ipynb #97be7421
 @kernel
 def _explore(
-    x: Floats,
+    zeta: Floats,
     probit: Probit,
     guess: tuple[Floats, Floats],
     moves: int,
     rng: np.random.Generator,
 ) -> None:
-    mirror = x.copy()
-    mirror[1 + len(probit.m) :] *= -1
-    height, other = _log_posterior(x, probit), _log_posterior(mirror, probit)
+    mirror = zeta.copy()
+    mirror[1 + len(probit.g) :] *= -1
+    height, other = _log_posterior(zeta, probit), _log_posterior(mirror, probit)
     if other - height > -rng.standard_exponential():
-        overwrite(x, mirror)
+        overwrite(zeta, mirror)
         height = other
-    slice_ellipses(_log_posterior, (x, height), probit, guess, moves, rng)
+    slice_ellipses(_log_posterior, (zeta, height), probit, guess, moves, rng)
 
 
 @by_address
 class _Guesses(NamedTuple):
-    mean: Floats  # (K, len(x))
+    mean: Floats  # (K, 1 + p + J)
     covariance: Floats
     moves: Ints  # (K,) slices in a sweep
 
@@ -205,10 +205,10 @@ def move_probit(
             _as_probit(data, state, k),
             (guesses.mean[k], guesses.covariance[k]),
         )
-        x = _locate(psi, Sigma, probit)
-        _explore(x, probit, guess, guesses.moves[k], rng)
-        follow(guess, x, state.tuned)
-        new = _complete(x, probit, rng)
+        zeta = _locate(psi, Sigma, probit)
+        _explore(zeta, probit, guess, guesses.moves[k], rng)
+        follow(guess, zeta, state.tuned)
+        new = _complete(zeta, probit, rng)
         add_block(beta, 0, 0, new[0])
         overwrite(psi, new[1])
         overwrite(Sigma, new[2])
@@ -223,7 +223,7 @@ def suits_probit(data: Data, priors: list[ClusterPrior]) -> bool:
         and p.skewed
         and p.psi_df == math.inf
         and np.ptp(p.psi_variance) == 0
-        and p.Sigma_df + surely > J
+        and p.Sigma_df + surely >= J + 1
         for p in priors
     )
     return bool(not data.structured and not data.U.size and attended and simple)
