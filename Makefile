@@ -35,7 +35,7 @@ exported: .venv/dev-installed
 	$(RUN) python tools/export.py --check
 
 pytest: .venv/dev-installed
-	$(RUN) pytest --numprocesses 2
+	$(RUN) pytest --numprocesses 2 --dist worksteal
 
 # The checks in the chapters alone, without the guide or the site.
 notebooks: .venv/dev-installed
