@@ -1,5 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
+# Packages are installed without bytecode, which Python must then be free to write.
+unexport PYTHONDONTWRITEBYTECODE
 # Tests run two at a time, so each keeps to one core.
 RUN := PATH="$(CURDIR)/$(BIN):$$PATH" OPENBLAS_NUM_THREADS=1 LOKY_MAX_CPU_COUNT=1
 
