@@ -223,6 +223,7 @@ website:
           - nbs/base/linear_algebra.ipynb
           - nbs/base/exponentials.ipynb
           - nbs/base/normal_cdf.ipynb
+          - nbs/base/cdf_sums.ipynb
           - nbs/base/noise.ipynb
       - section: "Appendix: readers"
         contents:

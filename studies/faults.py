@@ -116,7 +116,7 @@ FAULTS: dict[str, list[Fault]] = {
         Fault(PRIOR, "of B₀", "precision + invert(S)", "precision"),
     ],
     "update_scales": [
-        Fault(DF, "of the typical covariance", "rng, df - j", "rng, df - j + 1"),
+        Fault(DF, "of the typical covariance", "rng, df, J", "rng, df + 1, J"),
         Fault(JACOBIAN, "of log c", "m0 * len(M) / 2,", "m0 * len(M) / 2 - 1,"),
         Fault(
             PRIOR, "of the typical covariance", "len(T) * invert(T)", "0 * invert(T)"
@@ -191,14 +191,19 @@ FAULTS: dict[str, list[Fault]] = {
         ),
     ],
     "update_coefficients": [
-        Fault(PRIOR, "the mean of the coefficients", "blueprint.mean - ", "-"),
+        Fault(
+            PRIOR,
+            "the mean of the coefficients",
+            "blueprint.mean.copy()",
+            "0 * blueprint.mean",
+        ),
         Fault(PRIOR, "put on the location", "MEAN_T * theta.psi", "0 * theta.psi"),
         Fault(JACOBIAN, "the weights d", "math.sqrt(d[i]) /", "1.0 /"),
         Fault(
             JACOBIAN,
             "the skewness, at visits",
-            "state.t[i, None] *",
-            "0 *",
+            "state.t[i] * psi",
+            "0 * psi",
         ),
     ],
     "update_spread": [
@@ -312,9 +317,7 @@ FAULTS: dict[str, list[Fault]] = {
         ),
     ],
     "move_probit": [
-        Fault(
-            DF, "of the later regressions", "probit.N - J + j", "probit.N - J + j + 1"
-        ),
+        Fault(DF, "of the later regressions", "probit.N - 1, J", "probit.N, J"),
         Fault(
             DF,
             "of the index",
@@ -330,7 +333,7 @@ FAULTS: dict[str, list[Fault]] = {
             "moves.ellipses",
         ),
         Fault(PRIOR, "the mean of ψ", "math.sqrt(1 + kappa) * dot(", "0 * dot("),
-        Fault(PRIOR, "the mean of B", "prior.beta_mean - beta", "-beta"),
+        Fault(PRIOR, "the mean of B", "prior.beta_mean - sample", "-sample"),
     ],
     "move_membership": [
         Fault(JACOBIAN, "of the proposal", "log_det(L) - ", "-", "moves.newton"),

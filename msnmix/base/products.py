@@ -30,11 +30,14 @@ def _two_vectors(x: Floats, y: Floats) -> float:
 @inlined
 def _add_rows(y: Floats, x: Floats, B: Floats) -> None:
     """Add x'B to y, two rows in each pass over y."""
-    for m in range(0, len(x), 2):
-        n = min(m + 1, len(x) - 1)
-        first, second = x[m], x[n] if n > m else 0.0
+    for m in range(1, len(x), 2):
+        first, second = x[m - 1], x[m]
         for b in range(len(y)):
-            y[b] += first * B[m, b] + second * B[n, b]
+            y[b] += first * B[m - 1, b] + second * B[m, b]
+    for m in range(len(x) - len(x) % 2, len(x)):
+        last = x[m]
+        for b in range(len(y)):
+            y[b] += last * B[m, b]
 
 
 @unordered

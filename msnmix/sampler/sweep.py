@@ -83,7 +83,7 @@ def list_steps(
         instead[update_attendance] = [move_attendance, move_intercepts]
     walked = any(name.startswith("psi") for name in proposals)
     if plan.probit and not walked and suits_probit(data, priors):
-        instead |= _without_t(steps, twice=keep and not charted)
+        instead |= _without_t(steps, rounds=3 if keep and not charted else 1)
     flips = data.structured and plan.skewness_move and priors[0].skewed
     if (flips or charted) and data.Q.size:
         instead[allocate] = [allocate_without_v, draw_intercepts]
@@ -99,15 +99,14 @@ def list_steps(
     return steps
 
 
-def _without_t(steps: list[Step], twice: bool) -> dict[Step, list[Step]]:
+def _without_t(steps: list[Step], rounds: int) -> dict[Step, list[Step]]:
     """The probit move, in place of the regression and all that hastens it."""
-    ties = [step for step in steps if step in (update_centres, update_scales)]
     return {
         draw_t: [draw_t] * (impute in steps or draw_censored in steps),
         draw_t_and_d: [draw_t_and_d],
         stop_at_dropout: [],
         regress: [],
-        expand_skewness: [move_probit, *[*ties, move_probit] * twice],
+        expand_skewness: [partial(move_probit, rounds=rounds)],
     }
 
 

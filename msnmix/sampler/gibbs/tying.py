@@ -6,8 +6,6 @@
 __all__ = ['update_centres', 'update_scales']
 
 # %% ../../../nbs/sampler/gibbs/tying.ipynb #d9bc5540
-import math
-
 import numpy as np
 
 from ...base.array_types import Floats
@@ -21,7 +19,7 @@ from msnmix.base.linear_algebra import (
     overwrite,
     trace_form,
 )
-from ...base.noise import chi_square, normals
+from ...base.noise import bartlett, normals
 from ...model.cluster_prior import ClusterPrior
 from ...model.observations import Data
 from ...model.ties import VOLUME_WEIGHT, scale_at, typical_scale
@@ -62,11 +60,7 @@ def _draw_typical(state: State, rng: np.random.Generator) -> Floats:
                 A, 0, 0, prior.Sigma_df * state.volume[k] * invert(state.theta.Sigma[k])
             )
             df += prior.Sigma_df
-    triangle = np.zeros((J, J))
-    for j in range(J):
-        overwrite(triangle[j, :j], normals(rng, j))
-        triangle[j, j] = math.sqrt(chi_square(rng, df - j))
-    return from_cholesky(inverse_root(A).T @ triangle)
+    return from_cholesky(inverse_root(A).T @ bartlett(rng, df, J))
 
 
 @step

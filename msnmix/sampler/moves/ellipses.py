@@ -37,8 +37,8 @@ def slice_ellipses(
     guess: tuple[Floats, Floats],
     moves: int,
     rng: np.random.Generator,
-) -> None:
-    """Move the x of `start` in place. Beside it is its `log_density(x, fixed)`."""
+) -> float:
+    """Move the x of `start` in place. Its `log_density(x, fixed)` is given and returned."""
     (x, height), (mean, covariance) = start, guess
     L, power = cholesky(covariance), (_NU + len(x)) / 2
     u, turned = solve_lower(L, x - mean), np.empty(len(x))
@@ -57,12 +57,14 @@ def slice_ellipses(
                 x[j] = mean[j]
                 for e in range(j + 1):
                     x[j] += L[j, e] * turned[e]
-            excess = log_density(x, fixed) + power * math.log(_NU + dot(turned, turned))
+            height = log_density(x, fixed)
+            excess = height + power * math.log(_NU + dot(turned, turned))
             if excess > level or high - low < 1e-12:  # or rounding has lost the start
                 break
             low, high = (angle, high) if angle < 0 else (low, angle)
             angle = low + (high - low) * rng.random()
         overwrite(u, turned)
+    return height
 
 # %% ../../../nbs/sampler/moves/ellipses.ipynb #c724ba04
 @helper
