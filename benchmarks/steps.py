@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.common import ess_of, sampler_input, sweeper, timed
-from msnmix.sampler.compiled_steps import sweep
+from msnmix.sampler.compiled_steps import sweep, take_apart
 from msnmix.sampler.state import new_state
 from msnmix.sampler.sweep import SAMPLERS, SweepOptions, list_steps
 from studies import designs
@@ -81,7 +81,7 @@ def by_step() -> pd.DataFrame:
                 timed(partial(sweep, data, state, [step], rng, 300))[1]
                 for _ in range(3)
             ]
-            columns[name][step.__name__] = 1e6 * np.median(seconds) / 300
+            columns[name][take_apart(step)[0].__name__] = 1e6 * np.median(seconds) / 300
     order = list(columns["skew-t, with a missingness model"])
     return (
         pd.DataFrame(columns)

@@ -35,8 +35,9 @@ def exact_sum(lam: Floats, blocks: Floats) -> float:
 
 # %% ../../nbs/base/cdf_sums.ipynb #2879104e
 _EDGE, _HALF, _ZERO = np.array([4, 0.5, 0], np.float32)
-_FITTED = np.polynomial.Chebyshev.interpolate(special.log_ndtr, 11, [-4, 4])
-_SERIES = tuple(_FITTED.convert(kind=np.polynomial.Polynomial).coef[::-1].astype("f"))
+_AT = 4 * np.polynomial.chebyshev.chebpts1(200)
+_FITTED = np.polyfit(_AT, special.log_ndtr(_AT), 11, w=(_AT**2 + 0.5) ** -2)
+_SERIES = tuple(_FITTED.astype(np.float32))
 
 
 class Rough(NamedTuple):
@@ -66,7 +67,7 @@ def _rough_log_Phi(x: np.float32) -> np.float32:
 
 @unordered
 def rough_sum(lam: Floats, rough: Rough) -> float:
-    """`exact_sum`, but for about 10⁻⁴ a column."""
+    """`exact_sum`, but for less than 10⁻³ a column above -4."""
     (A, x), total = rough, 0.0
     for b in range(len(A)):
         x.fill(0)

@@ -53,16 +53,16 @@ def add_to(target: Floats, c: float, values: Floats) -> None:
 @helper
 def overwrite(target: Floats | Ints, values: Floats | Ints) -> None:
     """Copy the values into an array of the same size."""
-    flat, new = target.reshape(target.size), values.reshape(values.size)
-    for a in range(len(flat)):
+    flat, new = target.flat, values.flat
+    for a in range(target.size):
         flat[a] = new[a]
 
 
 @helper
 def multiply(target: Floats, c: float) -> None:
     """Multiply an array by c, in place."""
-    flat = target.reshape(target.size)
-    for a in range(len(flat)):
+    flat = target.flat
+    for a in range(target.size):
         flat[a] *= c
 
 

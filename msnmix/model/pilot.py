@@ -7,26 +7,51 @@ __all__ = ['fit_clusters', 'RoughFit', 'rounding_variance', 'refine', 'scatter',
            'rough_view']
 
 # %% ../../nbs/model/pilot.ipynb #5498a4a1
+import weakref
+from collections.abc import Callable
 from dataclasses import replace
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from ..base.array_types import Floats, Ints
+from ..base.array_types import Bools, Floats, Ints
 from .observations import Data
 from .planned_visits import as_data
 
 # %% ../../nbs/model/pilot.ipynb #cbd3a684
+_Result = TypeVar("_Result")
+
+
+def _once(work: Callable[[Data], _Result]) -> Callable[[Data], _Result]:
+    """Keep each result for as long as its data live. It must not refer to them."""
+    known = weakref.WeakKeyDictionary[Data, _Result]()
+
+    def remembered(data: Data) -> _Result:
+        if data not in known:
+            known[data] = work(data)
+        return known[data]
+
+    return remembered
+
+
+@_once
+def _visits(data: Data) -> list[tuple[Floats, Floats, float, Bools]]:
+    """Each visit's scaled design, its centred outcomes, their mean, and who attended."""
+    visits = []
+    for j, seen in enumerate(~data.missed.T):
+        F = np.column_stack([np.ones(len(seen)), data.X, data.U[:, j]])
+        F = F[:, F[seen].any(axis=0)]
+        F /= np.sqrt(np.mean(F[seen] ** 2, axis=0))
+        centre = data.Y[seen, j].mean() if seen.any() else 0.0
+        visits.append((F, np.where(seen, data.Y[:, j] - centre, 0.0), centre, seen))
+    return visits
+
+
 def fit_clusters(data: Data, z: Ints, K: int) -> Floats:
     """(K, n, J) fitted values of each cluster's regression, for every subject."""
     fitted = np.empty((K, *data.Y.shape))
     member = z == np.arange(K)[:, None]
-    for j, seen in enumerate(~data.missed.T):
-        F = np.column_stack([np.ones(len(z)), data.X, data.U[:, j]])
-        F = F[:, F[seen].any(axis=0)]
-        F /= np.sqrt(np.mean(F[seen] ** 2, axis=0))
-        centre = data.Y[seen, j].mean() if seen.any() else 0.0
-        y = np.where(seen, data.Y[:, j] - centre, 0.0)
+    for j, (F, y, centre, seen) in enumerate(_visits(data)):
         used = F.T * (member & seen)[:, None, :]
         inverse = np.linalg.pinv(used @ F, rcond=1e-10, hermitian=True)
         fitted[:, :, j] = centre + (inverse @ (used @ y)[..., None])[..., 0] @ F.T
@@ -49,9 +74,12 @@ def rounding_variance(Y: Floats) -> Floats:
     return np.maximum(step**2 / 12, 1e-20 * np.nanvar(Y, axis=0))
 
 
+_floor = _once(lambda data: rounding_variance(data.recorded.Y))
+
+
 def refine(data: Data, z: Ints, K: int, rounds: int) -> RoughFit:
     """Improve the partition `z` for at most `rounds` rounds."""
-    floor = rounding_variance(data.recorded.Y)
+    floor = _floor(data)
     for remaining in range(rounds, -1, -1):
         fitted = fit_clusters(data, z, K)
         own = fitted[z, np.arange(len(z))]
@@ -66,10 +94,12 @@ def refine(data: Data, z: Ints, K: int, rounds: int) -> RoughFit:
     )
 
 # %% ../../nbs/model/pilot.ipynb #f0ec6615
+_pooled = _once(lambda data: refine(data, np.zeros(len(data.Y), np.int64), 1, rounds=0))
+
+
 def scatter(data: Data, K: int, rng: np.random.Generator) -> Ints:
     """A random partition around K well-spread subjects."""
-    n, J = data.Y.shape
-    pooled = refine(data, np.zeros(n, dtype=np.int64), 1, rounds=0)
+    (n, J), pooled = data.Y.shape, _pooled(data)
     scale = np.sqrt(rng.exponential(size=J) / pooled.variance)
     points = np.where(data.missed, 0.0, data.Y - pooled.fitted) * scale
     if data.X.size and rng.random() < 1 / 3:
@@ -119,13 +149,18 @@ def pool_records(data: Data) -> tuple[Floats, float, Floats]:
     return xi, variance, N * variance * inverse.diagonal()
 
 
+@_once
+def _own_coefficients(data: Data) -> Data:
+    xi, U = pool_records(data)[0], data.U[..., : data.own]
+    pull = U.mT @ (data.Y - data.U @ xi)[..., None]
+    own = np.linalg.solve(U.mT @ U + np.eye(data.own), pull)[..., 0]
+    return as_data(xi[: data.own] + own)
+
+
 def rough_view(data: Data) -> Data:
     """Data that least squares can take visit by visit. Usually they are the same."""
     if data.timed:
-        xi, U = pool_records(data)[0], data.U[..., : data.own]
-        pull = U.mT @ (data.Y - data.U @ xi)[..., None]
-        own = np.linalg.solve(U.mT @ U + np.eye(data.own), pull)[..., 0]
-        return as_data(xi[: data.own] + own)
+        return _own_coefficients(data)
     usable = np.flatnonzero(np.fmax.reduce(data.Y) > np.fmin.reduce(data.Y))
     if len(usable) in (0, data.Y.shape[1]):
         return data

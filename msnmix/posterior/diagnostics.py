@@ -55,8 +55,12 @@ def _normal_scores(x: Floats) -> Floats:
     quantile = special.ndtri((np.arange(2 * n + 1) / 2 - 3 / 8) / (n + 1 / 4))
     for draws, out in zip(x.reshape(-1, n), scores.reshape(-1, n), strict=True):
         order = draws.argsort()
-        ends = np.flatnonzero(np.diff(draws[order], prepend=np.nan, append=np.nan))
-        out[order] = quantile[ends[:-1] + ends[1:] + 1].repeat(np.diff(ends))
+        ordered = draws[order]
+        ends = np.concatenate([[True], ordered[1:] != ordered[:-1], [True]]).nonzero()[
+            0
+        ]
+        each = quantile[ends[:-1] + ends[1:] + 1]
+        out[order] = each if len(each) == n else each.repeat(ends[1:] - ends[:-1])
     return scores
 
 

@@ -26,7 +26,8 @@ _LEAST, _OPENING = 0.02, "The data allow"
 
 def _split(z: Allocations, K: int, least: float) -> Bools | None:
     """The draws on one side of the widest gap between two partitions, if there is one."""
-    points = np.hstack([z == k for k in range(K)]).astype(np.float32)
+    points = np.hstack([z == k for k in range(K)])
+    points = points[:, points.any(axis=0) > points.all(axis=0)].astype(np.float32)
     for side in gaps(points, least):
         a, b = belief_of(z[side], K), belief_of(z[~side], K)
         if not alike(a, b) and disputed(a, b).any(axis=0).sum() >= 3:

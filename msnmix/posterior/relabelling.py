@@ -19,7 +19,7 @@ Allocations = NDArray[np.int8]  # (draws, subjects)
 
 def belief_of(z: Allocations, K: int) -> Floats:
     """(K, subjects) how often each subject is in each cluster."""
-    return np.array([np.count_nonzero(z == k, axis=0) for k in range(K)]) / len(z)
+    return np.array([(z == k).sum(axis=0, dtype=np.int32) for k in range(K)]) / len(z)
 
 
 def agreement(z: Allocations, pivot: Floats) -> Floats:

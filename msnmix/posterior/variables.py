@@ -44,8 +44,13 @@ def shares(data: Data, delta: Floats) -> Floats:
     """(..., K) the membership probabilities, averaged over the subjects."""
     rows, counts = data.groups[0], np.bincount(data.groups[1]) / len(data.W)
     each = delta.reshape(-1, *delta.shape[-2:])
-    totals = [normalise(one @ rows.T)[0] @ counts for one in each]
-    return np.reshape(totals, delta.shape[:-1])
+    totals, K = [], delta.shape[-2]
+    for some in np.array_split(
+        each, min(len(each), 1 + len(each) * len(rows) // 2**12)
+    ):
+        score = np.ascontiguousarray((some @ rows.T).swapaxes(0, 1)).reshape(K, -1)
+        totals.append((normalise(score)[0].reshape(K, len(some), -1) @ counts).T)
+    return np.concatenate(totals).reshape(delta.shape[:-1])
 
 # %% ../../nbs/posterior/variables.ipynb #9fcf788d
 def dimensions(study: Study) -> dict[str, tuple[str, ...]]:

@@ -88,10 +88,11 @@ def _keep(data: Data, state: State, rng: np.random.Generator, store: _Store) -> 
     if place == store.thin - 1:
         for a, values in enumerate(state.theta.entries()):
             overwrite(store.theta[a][row], values)
-        for i in range(store.z.shape[1]):
-            store.z[row, i] = state.z[i * store.spacing]
-        for k in state.z:
-            store.sizes[row, k] += 1
+        kept, z = store.z[row], state.z[:: store.spacing]
+        for i in range(len(kept)):
+            kept[i] = z[i]
+        for k in range(store.sizes.shape[1]):
+            store.sizes[row, k] = state.count_in(k)
         store.log_likelihood[row] = state.log_likelihood
 
 # %% ../../nbs/sampler/chain.ipynb #b4f30ef6

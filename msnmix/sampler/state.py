@@ -63,11 +63,19 @@ class State:
         return places_of(self.z, k)
 
     @in_kernels
+    def count_in(self, k: int) -> int:
+        """How many they are."""
+        z, count = self.z, 0
+        for i in range(len(z)):
+            count += z[i] == k
+        return count
+
+    @in_kernels
     def smallest(self) -> int:
         """How many are in the smallest cluster."""
         count = len(self.z)
         for k in range(len(self.theta.nu)):
-            count = min(count, len(places_of(self.z, k)))
+            count = min(count, self.count_in(k))
         return count
 
     def __setattr__(self, name: str, value: Any) -> None:

@@ -12,7 +12,7 @@ import numpy as np
 
 from ...base.array_types import Floats, Ints
 from ...base.compilation import kernel
-from ...base.linear_algebra import add_to, cholesky, dot, submatrix
+from ...base.linear_algebra import add_block, add_to, cholesky, submatrix
 from ...model.observations import Data, cells, locations
 from ...model.patterns import Patterns
 from ...model.scattered_gaps import fill_by_gaps
@@ -33,25 +33,26 @@ def fill(
 ) -> None:
     """Overwrite the missed visits of Y with draws from N(mean, Σ/d) given the rest."""
     K, J = len(Sigma), Y.shape[1]
-    noise = np.empty(J)
+    noise, L, factored = np.empty(J), np.empty((K, J, J)), np.full(K, -1)
     for g, seen in enumerate(patterns.seen):
-        visits = patterns.visits[g]
-        subjects = patterns.subjects[patterns.bounds[g] : patterns.bounds[g + 1]]
-        for k in range(K if seen < J else 0):
-            L: Floats = np.empty((0, 0))  # factored when the first member needs it
-            for i in subjects:
-                if z[i] != k or last[i] == seen:
-                    continue
-                if len(L) == 0:
-                    L = cholesky(submatrix(Sigma[k], visits[: last[i]]))
-                for a in range(last[i]):
-                    j = visits[a]
-                    expected = mean[i, j] + dot(noise[:a], L[a])
-                    if a < seen:
-                        noise[a] = (Y[i, j] - expected) / L[a, a]
-                    else:
-                        noise[a] = normal[i, j] / math.sqrt(d[i])
-                        Y[i, j] = expected + L[a, a] * noise[a]
+        visits, end = patterns.visits[g], patterns.bounds[g + 1]
+        for place in range(patterns.bounds[g], end if seen < J else 0):
+            i = np.uint64(patterns.subjects[place])
+            k, reach = np.uint64(z[i]), last[i] if last[i] > seen else 0
+            if reach and factored[k] != g:  # the pattern's first member of the cluster
+                L[k].fill(0.0)
+                add_block(L[k], 0, 0, cholesky(submatrix(Sigma[k], visits[:reach])))
+                factored[k] = g
+            for a in range(reach):
+                j = np.uint64(visits[a])
+                expected = mean[i, j]
+                for b in range(a):
+                    expected += L[k, a, b] * noise[b]
+                if a < seen:
+                    noise[a] = (Y[i, j] - expected) / L[k, a, a]
+                else:
+                    noise[a] = normal[i, j] / math.sqrt(d[i])
+                    Y[i, j] = expected + L[k, a, a] * noise[a]
 
 
 @kernel

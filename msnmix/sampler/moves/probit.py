@@ -178,36 +178,41 @@ def _complete(
     return B, v, Omega
 
 # %% ../../../nbs/sampler/moves/probit.ipynb #97be7421
-@helper
-def _error(zeta: Floats, probit: Probit, A: Floats) -> float:
-    """log π less the log of the rough density."""
-    _read(zeta, probit)
-    return exact_sum(probit.lam, A) - rough_sum(probit.lam, probit.rough)
-
-
 @kernel
 def _explore(
     start: Floats,
     probit: Probit,
-    A: Floats,
-    slices: tuple[tuple[Floats, Floats], int],
+    guess: tuple[Floats, Floats],
+    moves: int,
     rng: np.random.Generator,
 ) -> Floats:
     zeta, height, coin = start.copy(), _log_posterior(start, probit), rng.random() < 0.5
     for turn in range(2):
         if turn == coin:
             now = zeta, height
-            height = slice_ellipses(
-                _log_posterior, now, probit, slices[0], slices[1], rng
-            )
+            height = slice_ellipses(_log_posterior, now, probit, guess, moves, rng)
             continue
         mirror = zeta.copy()
         multiply(mirror[1 + len(probit.g) :], -1.0)
         other = _log_posterior(mirror, probit)
         if other - height > -rng.standard_exponential():
             zeta, height = mirror, other
-    log_ratio = _error(zeta, probit, A) - _error(start, probit, A)
-    return zeta if log_ratio > -rng.standard_exponential() else start
+    return zeta
+
+
+@kernel
+def _confirm(
+    start: Floats, end: Floats, probit: Probit, A: Floats, rng: np.random.Generator
+) -> Floats:
+    """The end of the journey, or its start if the exact sum refuses it."""
+    log_ratio = 0.0
+    for sign, zeta in ((-1.0, start), (1.0, end)):
+        if _read(zeta, probit)[0] == 0:  # ψ = 0 is no place to return to
+            return end
+        log_ratio += sign * (
+            exact_sum(probit.lam, A) - rough_sum(probit.lam, probit.rough)
+        )
+    return end if log_ratio > -rng.standard_exponential() else start
 
 # %% ../../../nbs/sampler/moves/probit.ipynb #90ed0295
 @by_address
@@ -244,8 +249,10 @@ def move_probit(
             beta, _, psi, Sigma = state.theta.regression(k)
             probit = _as_probit(sample, state.priors[k])
             guess = guesses.mean[k], guesses.covariance[k]
-            zeta = _locate(beta - sample.anchor, psi, Sigma, probit)
-            zeta = _explore(zeta, probit, sample.A, (guess, guesses.moves[k]), rng)
+            start = _locate(beta - sample.anchor, psi, Sigma, probit)
+            zeta = _explore(start, probit, guess, guesses.moves[k], rng)
+            if not state.tuned:
+                zeta = _confirm(start, zeta, probit, sample.A, rng)
             follow(guess, zeta, state.tuned)
             new = _complete(zeta, probit, rng)
             overwrite(beta, sample.anchor + new[0])
