@@ -217,6 +217,7 @@ website:
           - nbs/base/disk.ipynb
           - nbs/base/compilation.ipynb
           - nbs/base/linking.ipynb
+          - nbs/base/recycling.ipynb
           - nbs/base/reference_counts.ipynb
           - nbs/base/addresses.ipynb
           - nbs/base/products.ipynb

@@ -13,6 +13,8 @@ from llvmlite import ir
 from numba.core import cgutils
 from numba.core.codegen import JITCodeLibrary
 
+from .recycling import ALLOCATE, define_allocate, define_release
+
 # %% ../../nbs/base/reference_counts.ipynb #02b47c1a
 _CHANGES = {"NRT_incref": 1, "NRT_decref": -1}
 
@@ -20,7 +22,8 @@ _CHANGES = {"NRT_incref": 1, "NRT_decref": -1}
 @functools.cache
 def _plain_counts() -> str:
     module, kind = ir.Module(), ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t])
-    free = ir.Function(module, kind, "NRT_MemInfo_call_dtor")
+    free = define_release(module)
+    define_allocate(module)
     for name, change in _CHANGES.items():
         function = ir.Function(module, kind, name)
         builder, (record,) = ir.IRBuilder(function.append_basic_block()), function.args
@@ -42,5 +45,5 @@ class PlainCounts(JITCodeLibrary):  # type: ignore[misc]
         module, counts = self._final_module, llvm.parse_assembly(_plain_counts())
         counts.triple, counts.data_layout = module.triple, module.data_layout
         module.link_in(counts)
-        for name in _CHANGES:
+        for name in (*_CHANGES, ALLOCATE):
             module.get_function(name).linkage = "internal"
