@@ -5,10 +5,13 @@ unexport PYTHONDONTWRITEBYTECODE
 # Tests run two at a time, so each keeps to one core.
 RUN := PATH="$(CURDIR)/$(BIN):$$PATH" OPENBLAS_NUM_THREADS=1 LOKY_MAX_CPU_COUNT=1
 
-.PHONY: test demo export lint exported notebooks pytest book pages lowest studies bench
+.PHONY: test demo export lint exported notebooks pytest book chapters site pages lowest studies bench
 
-# The book runs every notebook, and so their checks.
-test: lint exported pytest book
+# `chapters` runs every notebook, and so their checks. `lint`, `exported` and `site` each
+# use one core, so they run beside a target that can use two.
+test: .venv/dev-installed
+	$(MAKE) --jobs 2 chapters exported lint
+	$(MAKE) --jobs 2 pytest site
 
 demo: .venv/examples-installed
 	$(BIN)/msnmix example periodontal --out demo-results/periodontal.csv --overwrite
@@ -45,6 +48,13 @@ notebooks: .venv/dev-installed
 
 book: .venv/dev-installed
 	$(RUN) python -m tools.book
+
+# The two halves of `book`.
+chapters: .venv/dev-installed
+	$(RUN) python -m tools.book --run-only
+
+site: .venv/dev-installed
+	$(RUN) python -m tools.book --changed
 
 # Needs Chromium on the PATH, and the book.
 pages: .venv/pages-installed

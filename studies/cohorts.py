@@ -71,6 +71,11 @@ def main() -> None:
         "tuning": tuning_cohorts(),
         "held out": held_out_cohorts(),
     }
+    groups["one cluster"] = {
+        name: fit | {"clusters": 1, "membership": None}
+        for name, fit in (groups["tuning"] | groups["held out"]).items()
+        if fit["clusters"] == 2
+    }
     table = replicates(one, ((g, *fit) for g in groups for fit in groups[g].items()))
     table["cost"] = table["seconds"] / table["seconds"][0]
     store(table.drop(columns="seconds"), "cohorts")

@@ -55,9 +55,7 @@ def test_no_step_is_left_out():
             SweepOptions(newton=False, hamiltonian=False),
             SweepOptions(probit=False, hamiltonian=False),
         ):
-            tuned = (
-                tuned_proposals(design, priors, plan, rng) if plan.hamiltonian else {}
-            )
+            tuned = tuned_proposals(design, priors, plan, rng, sweeps=0)
             steps = list_steps(design, priors, plan, tuned)
             names |= {take_apart(step)[0].__name__ for step in steps}
     # These draw nothing themselves, but for the clusters, which `coast`'s chapter checks.

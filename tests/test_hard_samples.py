@@ -11,7 +11,7 @@ from helpers import SHORT
 
 import msnmix
 from studies import prior as cases
-from studies.real_data import held_out_cohorts
+from studies.real_data import held_out_cohorts, tuning_cohorts
 
 pytestmark = pytest.mark.filterwarnings("ignore::msnmix.ConvergenceWarning")
 
@@ -44,6 +44,12 @@ def test_a_small_real_cohort_converges_to_two_real_clusters(shared):
     shared("antidepressant.csv")
     fit = msnmix.fit(**held_out_cohorts()["infant cognition"], max_draws=8000, rng=1)
     assert fit.converged and fit.probabilities.mean().min() > 0.1
+
+
+def test_one_cluster_that_is_skewed_in_several_directions_converges(shared):
+    shared("cohorts.py")
+    one = tuning_cohorts()["elders' mood"] | {"clusters": 1, "membership": None}
+    assert msnmix.fit(**one, max_draws=2000, rng=1).converged
 
 
 def test_a_cluster_too_many_converges_and_is_called_not_distinct():

@@ -66,13 +66,16 @@ def worst_score(world, plan=None, runs=100, length=50, instead=None, one_chart=F
     ids=str,
 )
 def test_the_sampler_passes(world):
-    assert worst_score(world) < LIMIT
+    charted = world[0] > 1  # one cluster mostly is not
+    assert worst_score(world, SweepOptions(hamiltonian=charted)) < LIMIT
 
 
 @pytest.mark.parametrize(
-    "world", [(2, "skew-normal", "tied", "alike"), EVERYTHING], ids=str
+    "world",
+    [(2, "skew-normal", "tied", "alike"), (1, "skew-normal", "tied"), EVERYTHING],
+    ids=str,
 )
-def test_a_free_mixture_that_coasts_passes(world):
+def test_a_free_model_that_coasts_passes(world):
     assert worst_score(world, runs=60, one_chart=True) < LIMIT
 
 

@@ -1,7 +1,8 @@
 """Run the notebooks and build the book into `_build/html`, with warnings as errors.
 
 The title and the order of the chapters come from `_quarto.yml`. With --changed, pages
-whose source is the same as in the last build are not run again.
+whose source is the same as in the last build are not run again. With --run-only, the
+notebooks are run, and the site is left for a later build with --changed.
 """
 
 import shutil
@@ -80,6 +81,8 @@ def main() -> None:
     (SOURCE / "_config.yml").write_text(
         yaml.safe_dump({"title": site["title"]} | CONFIG)
     )
+    if "--run-only" in sys.argv:
+        return
     command = ["jupyter-book", "build", "--all", "-q", "-W", "--keep-going"]
     sys.exit(subprocess.call([*command, "--path-output", str(ROOT), str(SOURCE)]))
 

@@ -118,7 +118,8 @@ def by_address(cls: _Class) -> _Class:
     """Let kernels take the objects of this class."""
     _FIELDS[cls] = getattr(cls, "for_kernels", None) or vars(cls)["_asdict"]
     cls.pinned = pinned  # type: ignore[attr-defined]
-    typeof_impl.register(cls)(lambda thing, _: pinned(thing).kind)
+    cls._numba_type_ = property(lambda thing: pinned(thing).kind)  # type: ignore[attr-defined]
+    typeof_impl.register(cls)(lambda thing, _: thing._numba_type_)
     return cls
 
 # %% ../../nbs/base/addresses.ipynb #811ac9bb

@@ -72,13 +72,14 @@ def _spelled(ratio: float) -> str:
 
 
 def odds_table(fit: FitLike) -> pd.DataFrame:
-    """The odds ratios for those units, as text, with each one's `sentence`."""
+    """The odds ratios for those units, as text. `clear` ones have intervals without 1."""
     odds = classification.odds_ratios(fit.posterior, 0.95).reset_index()
     known, numbers = term_words(fit.study), ["odds_ratio", "lower", "upper"]
     words = [
         known.get(term, TermWords(f"for each further unit of the term {term}", term))
         for term in odds["term"]
     ]
+    odds["clear"] = (odds["lower"] > 1) | (odds["upper"] < 1)
     odds[numbers] = odds[numbers].pow([x.unit for x in words], axis=0).map(_spelled)
     return odds.assign(
         term=[x.label for x in words], sentence=[x.sentence for x in words]
@@ -124,7 +125,7 @@ def _about_membership(fit: FitLike) -> Iterator[str]:
         f"likeliest cluster with an average probability of {belief.max(axis=1).mean():.2f}."
     )
     odds = odds_table(fit)
-    clear = (odds["lower"].astype(float) > 1) | (odds["upper"].astype(float) < 1)
+    clear = odds["clear"]
     for row in odds[clear].itertuples():
         yield (
             f"The odds of cluster {row.cluster}, against cluster {row.versus}, are "

@@ -41,14 +41,21 @@ _STRUCTURES = {
 }
 
 
+def _random_effects(terms: list[str]) -> str:
+    slopes = [term for term in terms if term != "Intercept"]
+    said = ["a random intercept"] * ("Intercept" in terms)
+    if slopes:
+        noun = "random slopes" if len(slopes) > 1 else "a random slope"
+        said.append(f"{noun} of {_listing(slopes)}")
+    return " and ".join(said)
+
+
 def _covariance(fit: FitLike) -> str:
     (name, equal), study = fit.record.covariance, fit.study
     if not study.data.timed:
         said = f"The errors had {_STRUCTURES[name]} covariance matrix"
     elif terms := study.terms["random"].names:
-        said = (
-            f"The errors were independent, beside random effects of {_listing(terms)}"
-        )
+        said = f"The errors were independent, and each subject had {_random_effects(terms)}"
     else:
         said = "The errors were independent"
     if study.levels:

@@ -143,7 +143,7 @@ def _body(
         quality = classification.classification(classification.evidenced(fit), shares)
         yield html_table(quality.reset_index())
         if "membership" in images:
-            odds = odds_table(fit).drop(columns="sentence")
+            odds = odds_table(fit).drop(columns=["sentence", "clear"])
             yield html_table(odds) + images["membership"]
     for later in distal:
         yield from distal_section(later)

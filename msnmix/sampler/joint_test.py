@@ -226,6 +226,7 @@ def tuned_proposals(
     priors: list[ClusterPrior],
     plan: SweepOptions,
     rng: np.random.Generator,
+    sweeps: int = 400,
 ) -> dict[str, Floats]:
     """What a warm-up learns in this world."""
     state = fresh_state(design, priors, rng)
@@ -236,7 +237,7 @@ def tuned_proposals(
             axis = int(name == "chart steps")
             state.proposals[name] = np.concatenate([a[name], b[name]], axis)
     steps = list_steps(design, priors, replace(plan, coast=1), state.proposals)
-    for count in range(1, 400):
+    for count in range(1, sweeps):
         state.tuned = count
         sweep(observe(design, state, rng), state, steps, rng)
     return state.proposals

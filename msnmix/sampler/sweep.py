@@ -140,6 +140,6 @@ def new_trail(
     data: Data, priors: list[ClusterPrior], plan: SweepOptions, length: int
 ) -> dict[str, Floats]:
     """The proposals that make a chain keep a trail; none if the model is not to be charted."""
-    hidden_edge = data.censored is not None and priors[0].skewed
-    wanted = plan.hamiltonian and (len(priors) > 1 or data.structured or hidden_edge)
+    lone = priors[0].skewed and (data.censored is not None or data.Y.shape[1] <= 8)
+    wanted = plan.hamiltonian and (len(priors) > 1 or data.structured or lone)
     return survey.new_trail(data, priors, length) if wanted else {}

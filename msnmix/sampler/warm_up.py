@@ -42,14 +42,32 @@ def next_survey(chain: Chain) -> int | None:
     """After how many sweeps of warm-up in all it is due, if one is."""
     return int(chain.proposals["surveys"][0]) if "trail" in chain.proposals else None
 
+# %% ../../nbs/sampler/warm_up.ipynb #aeb9d9a0
+def _slowness(trails: list[Floats]) -> float:
+    """That ratio, in the worst coordinate that moves."""
+    x = np.concatenate([trail[: len(trail) // 25 * 25] for trail in trails])
+    x = x.reshape(len(x) // 25, 25, -1)
+    return float(np.max(25 * x.mean(axis=1).var(axis=0) / (x.var(axis=(0, 1)) + 1e-20)))
+
+
+def _spared(data: Data, chains: list[Chain]) -> bool:
+    if len(chains[0].priors) > 1 or data.structured or data.censored is not None:
+        return False
+    trails = [chain.proposals["trail"] for chain in chains]
+    return "chart L" not in chains[0].proposals and _slowness(trails) < 15
+
 # %% ../../nbs/sampler/warm_up.ipynb #4a4afb89
 def regroup(
     data: Data, priors: list[ClusterPrior], chains: list[Chain], wanted: int
 ) -> list[Chain]:
     """The chains after a survey: as many as are `wanted`, and after the first maybe more."""
     trails, named = [chain.proposals for chain in chains], not exchangeable(priors)
-    shared, good = survey_trails(
-        [data.filled(c.hidden) for c in chains], priors, trails, named
+    shared, good = (
+        ({}, [*range(len(chains))])
+        if _spared(data, chains)
+        else survey_trails(
+            [data.filled(c.hidden) for c in chains], priors, trails, named
+        )
     )
     ahead = trails[0]["surveys"][1 : None if shared else 1]
     count = max(wanted, len(shared["chart L"])) if len(ahead) == 2 else wanted
