@@ -44,7 +44,7 @@ class Rough(NamedTuple):
     """Blocks in single precision."""
 
     blocks: NDArray[np.float32]
-    index: NDArray[np.float32]  # room for one block's λ'a
+    room: NDArray[np.float32]  # for one block's λ'a
 
 
 @kernel
