@@ -16,7 +16,7 @@ from numba.core.runtime import _nrt_python
 
 # %% ../../nbs/base/recycling.ipynb #222ed146
 ALLOCATE = "NRT_MemInfo_alloc_aligned"
-_COUNT, _FUNCTION, _SHELF, _SIZE = 0, 1, 2, 4
+_COUNT, _FUNCTION, _MARK, _SIZE = 0, 1, 2, 4
 _LEAST, _MOST, _ALIGNED = 6, 16, 32
 _WORD, _POINTER, _INT = cgutils.intp_t, cgutils.voidptr_t, cgutils.int32_t
 
@@ -25,6 +25,7 @@ _KEY = _make_key()  # under which each thread finds its shelves
 if not _KEY or ctypes.pythonapi.PyThread_tss_create(ctypes.c_void_p(_KEY)):
     raise MemoryError("no room for a thread's own storage")
 llvm.add_symbol("msnmix.shelves", _KEY)
+llvm.add_symbol("msnmix.none", id(None))
 llvm.add_symbol("msnmix.allocate", _nrt_python.c_helpers["MemInfo_alloc_aligned"])
 
 
@@ -39,10 +40,24 @@ def _word(builder: Any, record: Any, place: Any) -> Any:
     return builder.gep(builder.bitcast(record, _WORD.as_pointer()), [place])
 
 
+def _symbol(builder: Any, name: str) -> Any:
+    module = builder.module
+    return module.globals.get(name) or ir.GlobalVariable(module, cgutils.int8_t, name)
+
+
+def _mark(builder: Any) -> Any:
+    return builder.ptrtoint(_symbol(builder, "msnmix.none"), _WORD)
+
+
+def _shelf_for(builder: Any, size: Any) -> Any:
+    """c, the number of binary digits in the size."""
+    zeros = builder.ctlz(builder.or_(size, _WORD(2**_LEAST - 1)), cgutils.true_bit)
+    return builder.sub(_WORD(_WORD.width), zeros)
+
+
 def _shelves(builder: Any) -> Any:
     """This thread's, or null."""
-    name, module = "msnmix.shelves", builder.module
-    key = module.globals.get(name) or ir.GlobalVariable(module, cgutils.int8_t, name)
+    key = _symbol(builder, "msnmix.shelves")
     found = _call(builder, "PyThread_tss_get", _POINTER, key)
     with cgutils.if_unlikely(builder, cgutils.is_null(builder, found)):
         new = _call(builder, "calloc", _POINTER, _WORD(_MOST + 1), _WORD(8))
@@ -57,8 +72,7 @@ def define_allocate(module: Any) -> None:
     large = b.icmp_unsigned(">=", size, _WORD(2**_MOST))
     with b.if_then(b.or_(large, b.icmp_unsigned("!=", alignment, _INT(_ALIGNED)))):
         b.ret(_call(b, "msnmix.allocate", _POINTER, size, alignment))
-    zeros = b.ctlz(b.or_(size, _WORD(2**_LEAST - 1)), cgutils.true_bit)
-    c, shelves = b.sub(_WORD(_WORD.width), zeros), _shelves(b)
+    c, shelves = _shelf_for(b, size), _shelves(b)
     with b.if_then(cgutils.is_not_null(b, shelves)):
         record = b.inttoptr(b.load(shelf := _word(b, shelves, c)), _POINTER)
         with b.if_then(cgutils.is_not_null(b, record)):
@@ -68,7 +82,7 @@ def define_allocate(module: Any) -> None:
             b.ret(record)
     record = _call(b, "msnmix.allocate", _POINTER, b.shl(_WORD(1), c), alignment)
     with b.if_then(cgutils.is_not_null(b, record)):
-        b.store(c, _word(b, record, _SHELF))
+        b.store(_mark(b), _word(b, record, _MARK))
         b.store(size, _word(b, record, _SIZE))
     b.ret(record)
 
@@ -79,11 +93,11 @@ def define_release(module: Any) -> Any:
         module, ir.FunctionType(ir.VoidType(), [_POINTER]), "release"
     )
     b, (record,) = ir.IRBuilder(function.append_basic_block()), function.args
-    function.linkage, c = "internal", b.load(_word(b, record, _SHELF))
+    function.linkage = "internal"
     plain = cgutils.is_null(b, b.load(_word(b, record, _FUNCTION)))
-    marked = b.icmp_unsigned("<=", b.sub(c, _WORD(_LEAST)), _WORD(_MOST - _LEAST))
+    marked = b.icmp_unsigned("==", b.load(_word(b, record, _MARK)), _mark(b))
     with b.if_then(b.and_(plain, marked)):
-        shelves = _shelves(b)
+        c, shelves = _shelf_for(b, b.load(_word(b, record, _SIZE))), _shelves(b)
         with b.if_then(cgutils.is_not_null(b, shelves)):
             b.store(b.load(shelf := _word(b, shelves, c)), _word(b, record, _COUNT))
             b.store(b.ptrtoint(record, _WORD), shelf)

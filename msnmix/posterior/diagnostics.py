@@ -126,7 +126,8 @@ def diagnose(names: pd.Index, x: Floats, geweke: bool = False) -> pd.DataFrame:
             marks, axis=0, return_index=True, return_inverse=True
         )
         x = x[np.flatnonzero(varies)[first]]  # a structure repeats many entries of Σ
-        x = (x - x[:, :1, :1]) / np.ptp(x, (1, 2), keepdims=True)
+        size = np.frexp(np.ptp(x, (1, 2), keepdims=True))[1]
+        x = np.ldexp(x, -size)  # by a power of two, which makes and breaks no ties
         with np.errstate(divide="ignore", invalid="ignore"):
             blocks = np.array_split(x, 1 + x.size // 2**17)  # each fits the cache
             found = [[f(block) for f in measures] for block in blocks if len(block)]

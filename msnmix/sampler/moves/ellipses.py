@@ -59,7 +59,8 @@ def slice_ellipses(
                     x[j] += L[j, e] * turned[e]
             height = log_density(x, fixed)
             excess = height + power * math.log(_NU + dot(turned, turned))
-            if excess > level or high - low < 1e-12:  # or rounding has lost the start
+            inside = math.inf > excess > level  # far out, a density may overflow
+            if inside or high - low < 1e-12:  # or rounding has lost the start
                 break
             low, high = (angle, high) if angle < 0 else (low, angle)
             angle = low + (high - low) * rng.random()

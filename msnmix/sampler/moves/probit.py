@@ -100,7 +100,7 @@ def _as_probit(sample: Sample, prior: ClusterPrior) -> Probit:
     M = invert_lower(L)
     g = times(M[:p], sample.totals)
     b, N = 1 - MEAN_T**2 * dot(g, g) / max(n, 1), n + prior.Sigma_df
-    constants = prior.Sigma_df, prior.psi_variance[0], prior.psi_mean
+    constants = prior.Sigma_df, prior.psi_variance[0], prior.psi_mean.copy()
     return Probit(sample.rough, G0, L, M, g, b, N, constants, np.empty(p + J))
 
 
