@@ -30,10 +30,20 @@ from studies import designs, trials
 from studies.common import LONG
 from studies.growth_references import LCMM, SHARED
 
+DEMO = {
+    "formula": "BL.PD.avg + V3.PD.avg + V5.PD.avg ~ Group",
+    "subject": "PID",
+    "clusters": 2,
+    "membership": "~ Age",
+}
+
 
 def starting_up() -> Iterator[Row]:
     data = simulation_1()[0]
-    fits = {"Simulation 1": (data, MODEL)}
+    fits = {
+        "Simulation 1": (data, MODEL),
+        "the demo": (msnmix.example("periodontal"), DEMO),
+    }
     if SHARED.exists():
         fits["data_hlme"] = LCMM["lcmm, data_hlme"].data(), LCMM["lcmm, data_hlme"].call
     for name, (table, model) in fits.items():
@@ -91,14 +101,8 @@ def the_demo() -> Iterator[Row]:
         cli.main(
             ["example", "periodontal", "--out", file := str(Path(folder, "data.csv"))]
         )
-        command = [
-            "fit",
-            file,
-            "BL.PD.avg + V3.PD.avg + V5.PD.avg ~ Group",
-            "--out",
-            folder,
-        ]
-        command += ["--subject", "PID", "--clusters", "2", "--membership", "~ Age"]
+        command = ["fit", file, str(DEMO["formula"]), "--out", folder]
+        command += [f"--{name}={DEMO[name]}" for name in DEMO if name != "formula"]
         for seed in (0, *SEEDS):  # the first compiles
             options = ["--overwrite", "--cores", "1", "--seed", str(seed)]
             times.append(timed(partial(cli.main, command + options))[1])

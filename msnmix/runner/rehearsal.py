@@ -16,6 +16,7 @@ from ..model.observations import Data, blank_parameters
 from ..sampler.chain import Chain, advance
 from ..sampler.compiled_steps import sweep
 from ..sampler.gibbs.steps import gibbs_steps
+from ..sampler.moves.unconstrained import find_form
 from ..sampler.starts import run_lap, sample_of
 from ..sampler.state import new_state
 from ..sampler.sweep import SweepOptions, list_steps
@@ -28,11 +29,26 @@ def _rehearse_moves(data: Data, plan: SweepOptions, priors: list[ClusterPrior]) 
     sweep(data, state, moves, np.random.default_rng(0))
 
 
+def _compile_glides(data: Data, plan: SweepOptions, priors: list[ClusterPrior]) -> None:
+    state = new_state(data, blank_parameters(data, len(priors)), priors)
+    slot = find_form(data, priors).slot
+    state.proposals = {
+        "chart centre": np.zeros((1, *slot.shape)),
+        "chart L": np.eye(slot.max() + 1)[None],
+        "chart unit": np.zeros((1, slot.shape[1])),
+        "chart weight": np.ones(1),
+        "chart steps": np.zeros((2, 1)),
+    }
+    glide = list_steps(data, priors, plan, state.proposals)[0]
+    sweep(data, state, [glide], np.random.default_rng(0), sweeps=0)
+
+
 def rehearse(
     data: Data,
     plan: SweepOptions,
     priors: list[ClusterPrior],
     elsewhere: Executor | None = None,
+    surveyed: bool = False,
 ) -> None:
     """Run every step once."""
     rng = np.random.default_rng(0)
@@ -47,4 +63,8 @@ def rehearse(
             1,
         )
         moves.result()
+    elif elsewhere and surveyed:
+        glides = elsewhere.submit(_compile_glides, part, plan, priors)
+        run_lap(part, plan, start, 1)
+        glides.result()
     advance(part, plan, run_lap(part, plan, start, 1)[0], 3, keep=True)

@@ -61,16 +61,16 @@ def _converge(
     tuning = race_length(settings.clusters) + settings.warmup
     worth_workers = (tuning + run.target) * (data.Y.size + 2000) >= 2e6
     tasks = count if worth_workers or resources.cores is not None else 1
+    trail = first_trail(data, priors, plan, settings.warmup)
     with workers(resources.executor, resources.cores, tasks) as pool:
         with announcing(resources.progress):
             local = resources.executor is None and not isinstance(pool, InProcess)
-            rehearse(data, plan, priors, pool if local else None)
+            rehearse(data, plan, priors, pool if local else None, bool(trail))
         with progress_bar(
             count * (settings.warmup + run.target), resources.progress
         ) as bar:
             if not run.chains:
                 rng = np.random.default_rng(run.seed)
-                trail = first_trail(data, priors, plan, settings.warmup)
                 spread = partial(each, pool, shielded)
                 chains = start_chains(
                     data, plan, priors, count, rng, spread, bool(trail)
