@@ -2362,6 +2362,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '', 'doc_host': '', 'git_url
                                                                                          'msnmix/sampler/moves/survey.py'),
                                              'msnmix.sampler.moves.survey._unit': ( 'sampler/moves/survey.html#_unit',
                                                                                     'msnmix/sampler/moves/survey.py'),
+                                             'msnmix.sampler.moves.survey.blank_atlas': ( 'sampler/moves/survey.html#blank_atlas',
+                                                                                          'msnmix/sampler/moves/survey.py'),
                                              'msnmix.sampler.moves.survey.leave_trail': ( 'sampler/moves/survey.html#leave_trail',
                                                                                           'msnmix/sampler/moves/survey.py'),
                                              'msnmix.sampler.moves.survey.new_trail': ( 'sampler/moves/survey.html#new_trail',

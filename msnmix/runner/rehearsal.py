@@ -16,10 +16,9 @@ from ..model.observations import Data, blank_parameters
 from ..sampler.chain import Chain, advance
 from ..sampler.compiled_steps import sweep
 from ..sampler.gibbs.steps import gibbs_steps
-from ..sampler.moves.unconstrained import find_form
 from ..sampler.starts import run_lap, sample_of
 from ..sampler.state import new_state
-from ..sampler.sweep import SweepOptions, list_steps
+from ..sampler.sweep import SweepOptions, blank_atlas, list_steps
 
 # %% ../../nbs/runner/rehearsal.ipynb #06048998
 def _rehearse_moves(data: Data, plan: SweepOptions, priors: list[ClusterPrior]) -> None:
@@ -31,14 +30,7 @@ def _rehearse_moves(data: Data, plan: SweepOptions, priors: list[ClusterPrior]) 
 
 def _compile_glides(data: Data, plan: SweepOptions, priors: list[ClusterPrior]) -> None:
     state = new_state(data, blank_parameters(data, len(priors)), priors)
-    slot = find_form(data, priors).slot
-    state.proposals = {
-        "chart centre": np.zeros((1, *slot.shape)),
-        "chart L": np.eye(slot.max() + 1)[None],
-        "chart unit": np.zeros((1, slot.shape[1])),
-        "chart weight": np.ones(1),
-        "chart steps": np.zeros((2, 1)),
-    }
+    state.proposals = blank_atlas(data, priors)
     glide = list_steps(data, priors, plan, state.proposals)[0]
     sweep(data, state, [glide], np.random.default_rng(0), sweeps=0)
 
