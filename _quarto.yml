@@ -209,6 +209,7 @@ website:
       - section: "Appendix: base"
         contents:
           - nbs/base/errors.ipynb
+          - nbs/base/checks.ipynb
           - nbs/base/limits.ipynb
           - nbs/base/array_types.ipynb
           - nbs/base/arguments.ipynb

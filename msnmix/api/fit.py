@@ -19,6 +19,7 @@ from numpy.typing import ArrayLike
 
 from .fit_object import Fit
 from .options import sort_options, spell_call, spell_design
+from ..base.checks import Accept, accepting
 from ..base.errors import ConvergenceWarning, DataError, noting, warn
 from ..base.limits import check_count
 from ..data.matrices import study_from_arrays
@@ -55,6 +56,7 @@ def fit(
     censored: tuple[float | str | None, float | str | None] | None = None,
     prior: Prior | Sequence[Prior] | str | None = None,
     missing_covariates: str = "refuse",
+    accept: Accept = None,
     chains: int = 4,
     warmup: int = 1000,
     draws: int | None = None,
@@ -124,6 +126,9 @@ def fit(
         defaults that do not tie the clusters together.
     missing_covariates
         ``"refuse"``, or ``"drop"`` to leave out and list the subjects who lack one.
+    accept
+        The name of a check, or several, that you have looked at and overrule. Each refusal
+        gives its name. The fit keeps them, and its report lists those that were needed.
     chains, warmup
         The number of chains, and the sweeps that each discards.
     draws, max_draws
@@ -145,7 +150,8 @@ def fit(
     Raises
     ------
     DataError
-        If the data or an argument cannot be used.
+        If the data or an argument cannot be used, or a check suspects something that would
+        change the answer.
 
     Warns
     -----
@@ -153,7 +159,7 @@ def fit(
         If the chains have not converged, there are several modes, or the data do not bear
         out a cluster.
     DataWarning
-        If something in the data deserves a look.
+        If something in the data deserves a look, but leaves the numbers right.
     """
     options = dict(locals())
     del options["data"], options["formula"]
@@ -168,7 +174,7 @@ def take_steps(
 ) -> Fit:
     """`fit`. Before any sampling, `room` is given a floor on the bytes of the draws."""
     design, settings, resources = sort_options(options)
-    with noting() as notes:
+    with accepting(options.get("accept")), noting() as notes:
         study = study_for(as_frame(data, design.get("subject")), formula, **design)
         given = choose_prior(study, settings, options.get("prior"))
     blank = blank_parameters(given.data, settings.clusters)
@@ -187,8 +193,10 @@ def wrap(
     opening: str,
 ) -> Fit:
     """A fit that also holds the notes on its data, and the call that repeats it."""
-    call = spell_call(opening, record.settings, record.wishes)
-    return Fit(given.study, posterior, replace(record, notes=notes, call=call))
+    record = replace(record, notes=notes, accepted=given.accepted)
+    return Fit(
+        given.study, posterior, replace(record, call=spell_call(opening, record))
+    )
 
 
 def announce(result: Fit, prefix: str = "") -> Fit:
@@ -229,7 +237,7 @@ def fit_arrays(
         As for `fit`.
     """
     _, settings, resources = sort_options(options, design=())
-    with noting() as notes:
+    with accepting(options.get("accept")), noting() as notes:
         study = study_from_arrays(
             Y,
             visits,
@@ -254,7 +262,7 @@ def prior_predictive(
     ``outcome`` and ``missed`` by chain, draw, subject and visit, or with `time` by record.
     """
     design, settings, _ = sort_options(options)
-    with noting():  # each warning once
+    with accepting(options.get("accept")), noting():  # each warning once
         study = study_for(as_frame(data, design.get("subject")), formula, **design)
         given = choose_prior(study, settings, options.get("prior"))
     if not given.data.structured and not given.priors[0].Sigma_df:

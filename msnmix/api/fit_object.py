@@ -17,6 +17,7 @@ import xarray as xr
 
 from ..base.arguments import as_generator, check_level
 from ..base.array_types import Floats
+from ..base.checks import Accept, accepting
 from ..base.errors import DataError, noting, position, suggestion
 from ..base.limits import check_count, check_memory
 from ..data.later_outcomes import read_later
@@ -216,6 +217,7 @@ class Fit:
         *,
         level: float = 0.95,
         missing_covariates: str = "refuse",
+        accept: Accept = None,
     ) -> pd.DataFrame:
         """Do the clusters predict a later outcome? It does not change who is in them.
 
@@ -230,8 +232,9 @@ class Fit:
             ``"normal"`` or ``"binomial"``. By default the latter, if there are just two values.
             The event is the higher, or the later in the alphabet. To choose it, write
             ``"I(state == 'ill') ~ 1"``.
-        level, missing_covariates
-            The intervals' level; and ``"drop"`` to leave out subjects who lack a covariate.
+        level, missing_covariates, accept
+            The intervals' level; ``"drop"`` to leave out subjects who lack a covariate; and
+            checks to overrule, beside the fit's.
 
         Returns
         -------
@@ -242,7 +245,7 @@ class Fit:
             test that all clusters are alike is printed with it, and is in ``attrs["joint"]``;
             each cluster's mean at the average covariates is in ``attrs["means"]``.
         """
-        with noting() as notes:
+        with accepting(self.record.accepted), accepting(accept), noting() as notes:
             later = read_later(self.study, data, formula, family, missing_covariates)
             table = distal_table(self, later, check_level(level))
         table.attrs["warnings"] = notes
@@ -310,26 +313,36 @@ class Fit:
             axes["cluster"] = axes["cluster"].delete(k)
         return prediction.tabulate(draws, axes, check_level(level))
 
-    def predict_proba(self, new: Any) -> pd.DataFrame:
+    def _like(self, new: Any, accept: Accept) -> Study:
+        with accepting(self.record.accepted), accepting(accept):
+            return build_like(self.study, new)
+
+    def predict_proba(self, new: Any, *, accept: Accept = None) -> pd.DataFrame:
         """The cluster probabilities of new subjects, given in the layout of the fit's data.
 
         Their unseen visits may lie in the future, so attendance is not used as evidence.
+        `accept` overrules checks of `new`, beside those that the fit did.
         """
-        return classification.membership_probabilities(
-            self, build_like(self.study, new)
-        )
+        return classification.membership_probabilities(self, self._like(new, accept))
 
     def predict(
-        self, new: Any, *, level: float = 0.95, times: Any = None, curve: bool = False
+        self,
+        new: Any,
+        *,
+        level: float = 0.95,
+        times: Any = None,
+        curve: bool = False,
+        accept: Accept = None,
     ) -> pd.DataFrame:
         """A forecast, with its interval, of each visit that a new subject lacks.
 
         With exact times, of each row without an outcome, and of every subject at `times`. It
         follows the subject's own records in `new`. With `curve`, the interval is of that
         subject's underlying curve, without the error of a measurement. Forecasts stay within
-        any limits of ``censored=``, but that curve is on the latent scale.
+        any limits of ``censored=``, but that curve is on the latent scale. `accept` is as
+        for `predict_proba`.
         """
-        study, level = build_like(self.study, new), check_level(level)
+        study, level = self._like(new, accept), check_level(level)
         if isinstance(study, TimedStudy) and isinstance(self.study, TimedStudy):
             study = (
                 study if times is None else curves.with_times(study, self.study, times)
@@ -399,10 +412,12 @@ class Fit:
 
         return plot_trajectories(self, ax=ax, **options)
 
-    def save(self, path: str | os.PathLike[str], *, other_columns: bool = True) -> None:
-        """Write the fit to a netCDF file, with its data.
+    def save(
+        self, path: str | os.PathLike[str], *, other_columns: bool = False
+    ) -> None:
+        """Write the fit to a netCDF file, with the columns of the data that the model used.
 
-        Without `other_columns`, the file holds only the columns that the model used.
+        With `other_columns` it holds the rest too, for later imputations and analyses.
         """
         storage.save(self, path, other_columns)
 

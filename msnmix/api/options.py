@@ -13,6 +13,7 @@ from typing import Any
 
 from ..base.errors import suggestion
 from ..data.study import Study
+from ..posterior.record import Record
 from ..runner.settings import Resources, Settings
 
 # %% ../../nbs/api/options.ipynb #c0fece2f
@@ -31,7 +32,7 @@ def sort_options(
 ) -> tuple[dict[str, Any], Settings, Resources]:
     """The options named in `design`, the settings and the resources."""
     groups = [design, *([f.name for f in fields(t)] for t in (Settings, Resources))]
-    known = ["prior", *groups[1], *groups[2], *design]
+    known = ["prior", "accept", *groups[1], *groups[2], *design]
     for name in options.keys() - known:
         raise TypeError(f"Unexpected argument {name!r}. {suggestion(name, known)}")
     chosen = [{k: options[k] for k in group if k in options} for group in groups]
@@ -55,13 +56,13 @@ def spell_design(data: Any, formula: str, design: dict[str, Any], study: Study) 
     return ", ".join([f"fit({name}", repr(formula), *shown])
 
 
-def spell_call(
-    opening: str, settings: dict[str, Any], wishes: list[dict[str, Any]]
-) -> str:
+def spell_call(opening: str, record: Record) -> str:
     """The whole call."""
-    usual = vars(Settings(rng=0)) | {"rng": None}
-    changed = [f"{k}={v!r}" for k, v in settings.items() if v != usual[k]]
+    usual, wishes = vars(Settings(rng=0)) | {"rng": None}, record.wishes
+    changed = [f"{k}={v!r}" for k, v in record.settings.items() if v != usual[k]]
     if any(wishes):
         named = list(wishes[0]) == ["defaults"] and len(wishes) == 1
         changed.append(f"prior={wishes[0]['defaults']!r}" if named else "prior=prior")
+    if record.accepted:
+        changed.append(f"accept={record.accepted!r}")
     return f"msnmix.{opening}, {', '.join(changed)})"

@@ -20,6 +20,7 @@ import pandas as pd
 from .fit import announce, wrap
 from .fit_object import Fit
 from .options import sort_options, spell_design
+from ..base.checks import accepting
 from ..base.disk import check_room
 from ..base.errors import ConvergenceWarning, DataError, noting, warn
 from ..base.linear_algebra import explaining_singularity
@@ -239,7 +240,7 @@ def select(
     structures = {"covariance": covariance, "equal_covariance": equal_covariance}
     grid, tasks = _grid(usual, df, family=family, clusters=clusters, **structures), {}
     trials = {}
-    with noting() as notes:
+    with accepting(options.get("accept")), noting() as notes:
         study = study_for(as_frame(data, design.get("subject")), formula, **design)
     opening, paths = (
         spell_design(data, formula, design, study),
@@ -248,7 +249,7 @@ def select(
     if not usual.seeded and (seed := seed_in(paths.values())) is not None:
         grid = {key: replace(settings, rng=seed) for key, settings in grid.items()}
     for key, settings in grid.items():
-        with noting() as own:
+        with accepting(options.get("accept")), noting() as own:
             given = choose_prior(study, settings, options.get("prior"))
         with announcing(resources.progress), explaining_singularity():
             rehearse(given.data, SAMPLERS[settings.sampler], given.priors)

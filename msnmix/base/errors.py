@@ -29,12 +29,15 @@ class ConvergenceWarning(UserWarning):
 _NOTES: ContextVar[list[str] | None] = ContextVar("notes", default=None)
 
 
-def warn(message: str, category: type[Warning] = DataWarning) -> None:
-    """Tell the user something."""
+def warn(
+    message: str, category: type[Warning] = DataWarning, private: str = ""
+) -> None:
+    """Tell the user something. What is `private` may name subjects, so no note keeps it."""
     if (notes := _NOTES.get()) is not None:
-        if message in notes:
+        if message not in notes:
+            notes.append(message)
+        elif not private:
             return
-        notes.append(message)
     frame, depth, level = inspect.currentframe(), 1, 2
     while frame:  # the user's line is the one that first entered msnmix
         level = (
@@ -43,7 +46,7 @@ def warn(message: str, category: type[Warning] = DataWarning) -> None:
             else level
         )
         frame, depth = frame.f_back, depth + 1
-    warnings.warn(message, category, stacklevel=level)
+    warnings.warn(f"{message} {private}".rstrip(), category, stacklevel=level)
 
 
 @contextmanager

@@ -19,6 +19,7 @@ from ..api.fit import take_steps
 from ..api.fit_object import Fit
 from ..api.options import design_of
 from ..api.select import select
+from ..base.checks import accepting
 from ..base.disk import check_room
 from ..base.errors import DataError, warn
 from .trial_commands import Options, events_table, run_impute, run_trial, take
@@ -152,8 +153,9 @@ def run_command(command: str, out: Path, overwrite: bool, **options: Any) -> str
     """Do what the parsed arguments ask."""
     commands = {"fit": _fit, "select": _select, "example": _example}
     commands |= {"trial": run_trial, "impute": run_impute}
-    _read(options)
-    if "events" in options:
-        options["events"] = events_table(options)
-    with _cluster(options):
-        return commands[command](out, overwrite, options)
+    with accepting(options.pop("accept", None)):
+        _read(options)
+        if "events" in options:
+            options["events"] = events_table(options)
+        with _cluster(options):
+            return commands[command](out, overwrite, options)

@@ -111,6 +111,8 @@ def _add_data(parser: Any) -> None:
     add("--visits", "the planned visits, in order", "0,6,12", type=_visits)
     add("--time", "exact times, in place of --visit", "COLUMN")
     add("--missing-covariates", "(default: refuse)", choices=["refuse", "drop"])
+    accept = "overrule these checks; each refusal gives its name"
+    add("--accept", accept, "A,B", type=_words, action="extend")
     events = "intercurrent events: the subject, the first affected visit, 'strategy', 'reason'"
     add("--events", events, "FILE")
     add(

@@ -29,6 +29,7 @@ class Record:
     versions: dict[str, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)  # about the data
     doubts: list[str] = field(default_factory=list)  # about the result
+    accepted: list[str] = field(default_factory=list)  # the checks that were overruled
     dropped: list[Any] = field(default_factory=list)  # subjects
     emptiness: list[float] = field(default_factory=list)  # for each cluster
     converged: bool = False

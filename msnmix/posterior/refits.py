@@ -14,6 +14,7 @@ import pandas as pd
 from scipy import special
 
 from ..base.array_types import Floats, Ints
+from ..base.checks import accepting
 from ..base.errors import DataWarning
 from ..base.linear_algebra import explaining_singularity
 from ..data.coordinates import Coordinates, standardised
@@ -72,7 +73,11 @@ def repair(fit: FitLike, loo: Criterion) -> tuple[Criterion, int]:
     if not len(bad):
         return loo, 0
     bad, rng = np.arange(n) if len(bad) > n / 4 else bad, np.random.default_rng(0)
-    with warnings.catch_warnings(), explaining_singularity():
+    with (
+        accepting(fit.record.accepted),
+        warnings.catch_warnings(),
+        explaining_singularity(),
+    ):
         warnings.simplefilter("ignore", DataWarning)  # the fit has given them
         coordinates, data = standardised(fit.study, *fit.record.covariance)
         predict = partial(_predict, fit, data, coordinates, _reach(data))

@@ -8,6 +8,7 @@ __all__ = ['SamplerInput', 'choose_prior', 'made_independent']
 # %% ../../nbs/runner/sampler_input.ipynb #d5267467
 from dataclasses import dataclass, replace
 
+from ..base.checks import accepted
 from ..base.errors import DataError, warn
 from ..base.linear_algebra import explaining_singularity
 from ..data.coordinates import Coordinates, standardised
@@ -30,6 +31,7 @@ class SamplerInput:
     coordinates: Coordinates  # the way from the two above to the two below, and back
     data: Data
     priors: list[ClusterPrior]
+    accepted: list[str]  # the checks that the user overruled
 
 
 def choose_prior(study: Study, settings: Settings, wishes: Wishes) -> SamplerInput:
@@ -53,7 +55,7 @@ def choose_prior(study: Study, settings: Settings, wishes: Wishes) -> SamplerInp
         model = K, settings.family, settings.df
         priors = resolve(wishes, model, data, study, coordinates)
         check_sample(study, data, priors)
-    return SamplerInput(study, wishes, coordinates, data, priors)
+    return SamplerInput(study, wishes, coordinates, data, priors, accepted())
 
 # %% ../../nbs/runner/sampler_input.ipynb #8cb49502
 def made_independent(given: SamplerInput, settings: Settings) -> SamplerInput:
