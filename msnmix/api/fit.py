@@ -260,6 +260,7 @@ def prior_predictive(
 
     Takes the arguments of `fit`. The result has the variables of `Fit.posterior`, and
     ``outcome`` and ``missed`` by chain, draw, subject and visit, or with `time` by record.
+    ``subject_cluster`` is the cluster that each subject was drawn from.
     """
     design, settings, _ = sort_options(options)
     with accepting(options.get("accept")), noting():  # each warning once

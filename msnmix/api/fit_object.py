@@ -42,7 +42,12 @@ from ..posterior.distal import distal_table
 from ..posterior.modes import one_mode
 from ..posterior.predictive_checks import labelled, predictive_check
 from ..posterior.record import Record
-from ..posterior.variables import to_parameters
+from msnmix.posterior.variables import (
+    dimensions,
+    in_stacking_order,
+    to_parameters,
+    visits_first,
+)
 from ..report.printed import overview, overview_card
 from ..trials.completed import completed_outcomes
 from ..trials.stacking import stack
@@ -55,7 +60,8 @@ class Fit:
     """A fitted model, as `fit` and `load` return it."""
 
     def __init__(self, study: Study, posterior: xr.Dataset, record: Record) -> None:
-        self.study, self._posterior, self.record = study, posterior, record
+        self.study, self.record = study, record
+        self._posterior = in_stacking_order(posterior)
 
     @property
     def posterior(self) -> xr.Dataset:
@@ -109,10 +115,11 @@ class Fit:
 
         The columns are ``mean``, ``sd``, the central interval's ``lower`` and ``upper``,
         ``r_hat``, ``ess_bulk``, ``ess_tail`` and ``geweke_z``. `variables` chooses among
-        those of `posterior`; by default all are shown.
+        those of `posterior`; by default all are shown but ``group_sd``.
         """
         known = list(self.posterior.data_vars)
-        names = [variables] if isinstance(variables, str) else list(variables or known)
+        usual = [name for name in dimensions(self.study) if name in known]
+        names = [variables] if isinstance(variables, str) else list(variables or usual)
         for name in names:
             if name not in known:
                 raise DataError(f"This fit has no {name!r}. {suggestion(name, known)}")
@@ -382,10 +389,12 @@ class Fit:
     def to_datatree(self) -> xr.DataTree:
         """The posterior, the log-likelihood and the outcomes, as ArviZ 1 takes them.
 
-        ArviZ 0.23 takes no tree directly: pass it through ``az.from_datatree`` first.
+        Here the visit comes straight after the cluster in every variable, so that ArviZ 1
+        labels any choice of them rightly. ArviZ 0.23 takes no tree directly: pass it
+        through ``az.from_datatree`` first.
         """
         ell, table = self.log_likelihood(), self.study.table
-        groups = {"posterior": self.posterior.copy()}
+        groups = {"posterior": visits_first(self.posterior)}
         groups["log_likelihood"] = ell.to_dataset(name="outcome")
         groups["observed_data"] = labelled(table, {"outcome": table.Y.copy()})
         return xr.DataTree.from_dict(groups)

@@ -26,7 +26,7 @@ from ..model.observations import Data
 from ..model.parameters import Parameters
 from ..model.random_effects import draw_records
 from .record import FitLike
-from .variables import spaced, to_dataset
+from .variables import in_stacking_order, spaced, to_dataset
 
 # %% ../../nbs/posterior/predictive_checks.ipynb #82e8aef7
 def labelled(
@@ -54,24 +54,28 @@ def _replicates(
     check_memory(2 * len(theta.nu) * study.table.Y.size, "Ask for fewer draws.")
     each = (theta.at(s) for s in range(len(theta.nu)))
     if isinstance(study, TimedStudy):
-        Y = np.array(
-            [draw_records(study.records, study.data.W, one, rng)[0] for one in each]
-        )[..., None]
+        drawn = [draw_records(study.records, study.data.W, one, rng) for one in each]
+        Y = np.array([y for y, _ in drawn])[..., None]
         return {
             "outcome": Y.clip(*limits_of(study.table)),
             "missed": np.tile(np.isnan(study.table.Y), (len(Y), 1, 1)),
+            "subject_cluster": np.array([z + 1 for _, z in drawn]),
         }
     studies = [draw_data(study.data, one, rng) for one in each]
     return {
         "outcome": np.array([x.Y for x in studies]).clip(*limits_of(study.table)),
         "missed": np.array([x.missed for x in studies]),
+        "subject_cluster": np.array([x.z + 1 for x in studies]),
     }
 
 
 def replicate(study: Study, theta: Parameters, rng: np.random.Generator) -> xr.Dataset:
-    """Complete outcomes and missed visits, for each of a row of draws."""
+    """Complete outcomes, missed visits and clusters, for each of a row of draws."""
     drawn = {name: x[None] for name, x in _replicates(study, theta, rng).items()}
-    return labelled(study.table, drawn, ("chain", "draw"))
+    lead, clusters = ("chain", "draw"), drawn.pop("subject_cluster")
+    members = xr.DataArray(clusters, dims=(*lead, "subject"))
+    members = members.assign_coords(subject=study.table.subjects.tolist())
+    return labelled(study.table, drawn, lead).assign(subject_cluster=members)
 
 
 def from_prior(
@@ -87,7 +91,9 @@ def from_prior(
     each = [draw_prior(data, drawn, rng) for drawn in hyper]
     theta = coordinates.restore(Parameters(*map(np.array, zip(*each, strict=True))))
     replicates = replicate(study, theta, rng)
-    return to_dataset(study, theta.at(None)).merge(replicates, join="exact")
+    return in_stacking_order(
+        to_dataset(study, theta.at(None)).merge(replicates, join="exact")
+    )
 
 # %% ../../nbs/posterior/predictive_checks.ipynb #683aedbc
 def _statistics(Y: Floats) -> dict[str, Floats]:

@@ -4,7 +4,7 @@
 
 # %% auto #0
 __all__ = ['mean_outcome', 'mean_curves', 'trajectories', 'shares', 'dimensions', 'labels_of', 'to_dataset', 'to_parameters',
-           'spacing', 'spaced']
+           'in_stacking_order', 'visits_first', 'spacing', 'spaced']
 
 # %% ../../nbs/posterior/variables.ipynb #bf86595c
 from collections.abc import Mapping
@@ -170,6 +170,26 @@ def to_parameters(study: Study, values: Mapping[Any, Any]) -> Parameters:
         spread=none,
     )
     return Parameters(*(np.ascontiguousarray(array, dtype=float) for array in theta))
+
+# %% ../../nbs/posterior/variables.ipynb #dedea154
+def in_stacking_order(draws: xr.Dataset) -> xr.Dataset:
+    """The same draws, listed so that dimensions first appear in each variable's own order.
+
+    With `covariance_by` they gain ``group_sd``, the root of the mean of Σ's diagonal.
+    """
+    if "group" in draws.dims:
+        variances = np.diagonal(draws["Sigma"].to_numpy(), axis1=-2, axis2=-1)
+        sd = np.sqrt(variances.mean(axis=-1))
+        draws = draws.assign(group_sd=(draws["Sigma"].dims[:-2], sd))
+    first = [name for name in ("subject_cluster", "group_sd", "beta") if name in draws]
+    return draws[[*first, *(name for name in draws if name not in first)]]
+
+
+def visits_first(posterior: xr.Dataset) -> xr.Dataset:
+    """The model's variables, with the visit straight after the cluster in each."""
+    lead = ("chain", "draw", "cluster", "visit")
+    model = posterior.drop_vars("group_sd", errors="ignore")
+    return model.transpose(*lead, ..., missing_dims="ignore")
 
 # %% ../../nbs/posterior/variables.ipynb #95093824
 def spacing(chains: int, draws: int, count: int) -> tuple[Ints, Ints]:

@@ -46,7 +46,7 @@ def plot_traces(
     ax: Sequence[Axes] | None = None,
 ) -> list[Axes]:
     """Every chain's draws of quantities named as in `Fit.summary`, one to an axes."""
-    derived = ["alpha", "Omega"] if quantities is None else []
+    derived = ["alpha", "Omega", "group_sd"] if quantities is None else []
     names, x = flatten(fit.posterior.drop_vars(derived, errors="ignore"))
     if quantities is None:
         varies = np.flatnonzero(np.ptp(x, axis=(1, 2)) > 0)
