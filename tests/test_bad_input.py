@@ -92,7 +92,7 @@ def test_dropping_subjects_lists_them(cohort):
             with_cell(cohort, "age", np.nan), "y ~ age", missing_covariates="drop"
         )
     assert fit.dropped == ["s007"] and "s007" not in fit.labels.index
-    assert any("s007" in message for message in fit.warnings)
+    assert "Dropped 1 of 200" in str(fit.warnings) and "s007" not in str(fit.warnings)
 
 
 def test_data_error_is_a_value_error():

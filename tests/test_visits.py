@@ -192,9 +192,43 @@ def test_subjects_without_an_outcome_count_in_no_cluster(tmp_path):
 
 
 def test_a_visit_left_out_of_the_schedule_is_named():
-    with pytest.warns(msnmix.DataWarning) as said:
-        study_of(CLEAN.drop([1, 4]), visits=[4, 8])
-    assert "week = 0 looks like a visit of its own" in str(said[0].message)
+    for last in 8, 24:  # the second schedule's first window holds the baseline
+        data = CLEAN.drop([1, 4]).replace({"week": {8: last}})
+        with pytest.warns(msnmix.DataWarning, match="30 of 86 outcomes.*week = 0"):
+            study = study_of(data, visits=[4, last])
+        assert_twins(study, study_of(data[data["week"] > 0]))
+
+
+@pytest.mark.parametrize(
+    ("weeks", "visits"),
+    [
+        ((4, 8, 12, 52), [4, 8, 12]),
+        ((0, 2, 4, 26, 52), [0, 2, 4, 52]),
+        ((12, 52), [12]),
+    ],
+)
+def test_a_distant_record_stands_in_for_no_visit(weeks, visits):
+    data = small_trial(weeks=weeks).query("week != 12 and week != 4 or patient % 3")
+    clean = data[data["week"].isin(visits)]
+    far = data["week"].where(
+        data["week"].isin(visits), data["week"] + data["patient"] / 99
+    )
+    with pytest.warns(msnmix.DataWarning, match="belong to none of the visits"):
+        study = study_of(data.assign(week=far), visits=visits)
+    rows = study.table.subjects.get_indexer(clean["patient"].unique())
+    assert np.array_equal(study.table.Y[rows], study_of(clean).table.Y, equal_nan=True)
+
+
+def test_jitter_around_the_schedule_loses_no_record():
+    late = np.random.default_rng(0).integers(-1, 2, len(CLEAN))
+    with pytest.warns(msnmix.DataWarning, match="and 0 were set aside"):
+        study = study_of(CLEAN.assign(week=CLEAN["week"] + late), visits=[0, 4, 8])
+    assert_twins(study, study_of(CLEAN))
+
+
+def test_a_schedule_in_other_units_is_refused():
+    with pytest.raises(msnmix.DataError, match=r"week = 28, 56.*units"):
+        study_of(CLEAN.assign(week=7 * CLEAN["week"]), visits=[0, 4, 8])
 
 
 @pytest.mark.parametrize(

@@ -175,7 +175,8 @@ def take_steps(
     """`fit`. Before any sampling, `room` is given a floor on the bytes of the draws."""
     design, settings, resources = sort_options(options)
     with accepting(options.get("accept")), noting() as notes:
-        study = study_for(as_frame(data, design.get("subject")), formula, **design)
+        frame = as_frame(data, design.get("subject"))
+        study = study_for(frame, formula, lags=settings.covariance != "us", **design)
         given = choose_prior(study, settings, options.get("prior"))
     blank = blank_parameters(given.data, settings.clusters)
     size = blank.beta.nbytes + blank.xi.nbytes + 2 * blank.Sigma.nbytes
@@ -242,6 +243,7 @@ def fit_arrays(
             Y,
             visits,
             censored,
+            lags=settings.covariance != "us",
             main=X,
             membership=W,
             missingness=Q,
@@ -264,7 +266,8 @@ def prior_predictive(
     """
     design, settings, _ = sort_options(options)
     with accepting(options.get("accept")), noting():  # each warning once
-        study = study_for(as_frame(data, design.get("subject")), formula, **design)
+        frame = as_frame(data, design.get("subject"))
+        study = study_for(frame, formula, lags=settings.covariance != "us", **design)
         given = choose_prior(study, settings, options.get("prior"))
     if not given.data.structured and not given.priors[0].Sigma_df:
         raise DataError(

@@ -241,7 +241,9 @@ def select(
     grid, tasks = _grid(usual, df, family=family, clusters=clusters, **structures), {}
     trials = {}
     with accepting(options.get("accept")), noting() as notes:
-        study = study_for(as_frame(data, design.get("subject")), formula, **design)
+        frame = as_frame(data, design.get("subject"))
+        lags = any(settings.covariance != "us" for settings in grid.values())
+        study = study_for(frame, formula, lags=lags, **design)
     opening, paths = (
         spell_design(data, formula, design, study),
         _checkpoints(resources.checkpoint, grid),

@@ -50,9 +50,9 @@ def complete_table(table: Table, formulas: dict[str, Formula], drop: bool) -> Ta
     if lacking.all():
         raise DataError("Every subject lacks some covariate.")
     if lacking.any():
-        subjects = listing(table.subjects[lacking], 20)
         warn(
-            f"Dropped {lacking.sum()} of {n} subjects for a missing covariate: {subjects}."
+            f"Dropped {lacking.sum()} of {n} subjects for a missing covariate.",
+            private=f"They are {listing(table.subjects[lacking], 20)}.",
         )
         return table.subset(~lacking)
     return table

@@ -62,8 +62,8 @@ def _check_visit(study: Study, j: int, patterned: bool) -> None:
         return
     if not seen.any():
         raise DataError(
-            f"No subject has a value of {outcome!r} at visit {visit}. Leave that visit out, or "
-            "keep it for the lags of a structure such as covariance='ar1'."
+            f"No subject in the fit has a value of {outcome!r} at visit {visit}. Leave that "
+            "visit out of the data, and out of visits=."
         )
     if len(y) <= max(X.shape[1], 1):
         raise DataError(

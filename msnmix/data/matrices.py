@@ -18,7 +18,7 @@ from ..base.labels import aligned
 from ..base.limits import check_limit
 from .columns import as_numbers
 from .formula_names import quote
-from .layout import from_wide
+from .layout import attended_wide, from_wide
 from .scale_limits import as_limits
 from .study import Study, make_study
 from .table import Covariate
@@ -55,7 +55,11 @@ def _columns(matrix: Any, letter: str, n: int | None, J: int | None) -> pd.DataF
 
 
 def study_from_arrays(
-    Y: Any, visits: Iterable[object] | None, censored: Any = None, **matrices: Any
+    Y: Any,
+    visits: Iterable[object] | None,
+    censored: Any = None,
+    lags: bool = False,
+    **matrices: Any,
 ) -> Study:
     """A study from outcomes and, for each role of a formula, a matrix or None."""
     outcomes = _columns(Y, "Y", None, None)
@@ -69,9 +73,16 @@ def study_from_arrays(
         raise DataError(
             "Matrices have no columns to name, so the limits must be numbers."
         )
-    table = from_wide(
-        outcomes, left, None, "visit", visits, {}, censored=as_limits(censored)
+    read = partial(
+        from_wide,
+        outcomes,
+        subject=None,
+        visit="visit",
+        cleaners={},
+        censored=as_limits(censored),
     )
+    table, left = attended_wide(read, left, visits, lags)
+    kept = np.tile(pd.Index(table.schedule or table.visits).isin(table.visits), n)
     rights = {"main": "1", "membership": "1"}
     for role, matrix in matrices.items():
         if matrix is None:
@@ -86,6 +97,7 @@ def study_from_arrays(
         each = len(frame) // n
         for name, column in frame.items():
             values = as_numbers(column, partial(_row, each))
+            values = values if each == 1 else values[kept].reset_index(drop=True)
             if name == frame.columns[0] and (values == 1).all():
                 terms = ["1"]
                 continue

@@ -127,7 +127,11 @@ def from_records(
 
     def placed(values: pd.Series, used: bool) -> Covariate:
         varies = values.name in (time, *varying)
-        own = None if varies else of_subjects(values, owner, measured, used)
+        own = (
+            None
+            if varies
+            else of_subjects(values, owner, measured, used, len(subjects))
+        )
         return own or Covariate(taken(values, np.flatnonzero(kept)), "both")
 
     covariates = {time: placed(times, True)}

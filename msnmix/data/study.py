@@ -25,7 +25,7 @@ from .covariate_gaps import complete_table
 from .events import Events, off_treatment, read_events
 from .formula_names import quote
 from .formulas import Formula, as_category
-from .layout import Cleaner, from_long, from_wide, with_visit
+from .layout import Cleaner, attended_wide, from_long, from_wide, with_visit
 from .table import Covariate, Limits, Table
 from .terms import Terms, evaluate
 from .thin_designs import thin_terms
@@ -336,30 +336,39 @@ def build_study(
     covariance_by: str | None = None,
     events: Any = None,
     censored: Limits | None = None,
+    lags: bool = False,
     **others: str | None,
 ) -> Study:
-    """The study that `fit`'s arguments describe, at planned visits."""
+    """The study that `fit`'s arguments describe, at planned visits.
+
+    `lags` says that the covariance has a structure, in which an unattended visit may count.
+    """
     left, rights = read_formulas(formula, missing_covariates, **others)
     if covariance_by is not None:
         rights["covariance_by"] = quote(str(column(frame, covariance_by).name))
     label = visit or ("planned_visit" if "visit" in frame else "visit")
-    layout = from_wide if visit is None else from_long
-    table = layout(
-        frame,
-        left,
-        subject,
-        label,
-        visits,
-        cleaners_for(rights, frame, label),
-        censored=censored,
-    )
+    cleaners = cleaners_for(rights, frame, label)
+    if visit is None:
+        read = partial(
+            from_wide,
+            frame,
+            subject=subject,
+            visit=label,
+            cleaners=cleaners,
+            censored=censored,
+        )
+        table, left = attended_wide(read, left, visits, lags)
+    else:
+        table = from_long(
+            frame, left, subject, label, visits, cleaners, censored=censored, lags=lags
+        )
     study = make_study(table, left, rights, missing_covariates == "drop")
     if (
         visit in study.table.covariates
         and visits is not None
         and frame[visit].dtype.kind in "iuf"
     ):
-        _warn_if_moved(frame[visit], table.visits)
+        _warn_if_moved(frame[visit], pd.Index(table.schedule or table.visits))
     study = noting_dropped(study, table)
     study = study if events is None else _with_events(study, events)
     thin = thin_terms(

@@ -39,6 +39,8 @@ class Table:
     Y: Floats  # (n, J)
     covariates: dict[str, Covariate]
     others: dict[str, Covariate] = field(default_factory=dict, kw_only=True)
+    # If visits were left out for having no outcome: those and `visits`, in their order.
+    schedule: tuple[Any, ...] = field(default=(), kw_only=True)
     # What scale() and center() on the left of the formula have learned.
     scaling: dict[str, Any] = field(default_factory=dict, kw_only=True)
     censored: Limits | None = field(default=None, kw_only=True)

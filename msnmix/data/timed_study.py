@@ -241,9 +241,10 @@ def study_for(
     time: str | None = None,
     random: str | None = None,
     censored: Any = None,
+    lags: bool = False,
     **design: Any,
 ) -> Study:
-    """The study that `fit`'s arguments describe."""
+    """The study that `fit`'s arguments describe. `lags` is as for `build_study`."""
     censored = as_limits(censored)
     if time is None:
         if random is not None:
@@ -251,7 +252,7 @@ def study_for(
                 "Random effects need exact times: name their column with time=. At planned "
                 "visits, covariance= does their job."
             )
-        return build_study(frame, formula, censored=censored, **design)
+        return build_study(frame, formula, censored=censored, lags=lags, **design)
     for name, reason in _NOT_WITH_TIME.items():
         if design.pop(name, None) is not None:
             raise DataError(reason)

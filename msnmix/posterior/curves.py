@@ -128,14 +128,16 @@ def forecast_records(
     before = fitted.table.subjects[fitted.data.seen > 0]
     if len(blank := table.subjects[(new.data.seen == 0) & table.subjects.isin(before)]):
         warn(
-            f"The new data have no outcome of subject {listing(blank)}, so that forecast is "
-            "the population's. For a subject's own curve, include its earlier records."
+            f"The new data have no outcome of {len(blank)} of the fit's subjects, so that "
+            "forecast is the population's. For a subject's own curve, include its earlier records.",
+            private=f"They are {listing(blank)}.",
         )
     if (unknown := unknown_terms(new)).any():
-        who = listing(table.subjects[table.owner[unknown]].unique())
+        who = table.subjects[table.owner[unknown]].unique()
         warn(
-            f"A time-varying covariate is absent in a row of subject {who}. "
-            "That forecast is NaN."
+            f"A time-varying covariate is absent in a row of {len(who)} subject(s). "
+            "That forecast is NaN.",
+            private=f"They are {listing(who)}.",
         )
     found = describe_records(
         new, ~table.measured, spaced(theta, 2000), level, curve, fitted

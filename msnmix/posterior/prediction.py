@@ -89,10 +89,11 @@ def forecast(
     found = pd.concat(tables, ignore_index=True)
     subject, visit = np.nonzero(data.missed)
     if (unknown := np.isnan(study.U[subject, visit]).any(axis=1)).any():
-        who = listing(table.subjects[subject[unknown]].unique())
+        who = table.subjects[subject[unknown]].unique()
         warn(
-            f"A time-varying covariate is absent at an unseen visit of subject "
-            f"{who}. That forecast is NaN."
+            f"A time-varying covariate is absent at an unseen visit of {len(who)} "
+            "subject(s). That forecast is NaN.",
+            private=f"They are {listing(who)}.",
         )
         found.loc[unknown] = np.nan
     keys = {x.name: x for x in (table.subjects[subject], table.visits[visit])}
