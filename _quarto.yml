@@ -276,6 +276,7 @@ website:
           - nbs/data/suitability.ipynb
       - section: "Appendix: report"
         contents:
+          - nbs/report/privacy.ipynb
           - nbs/report/printed.ipynb
           - nbs/report/style.ipynb
           - nbs/report/fonts.ipynb
