@@ -41,6 +41,8 @@ website:
       - section: "Look-up"
         contents:
           - nbs/guide/input.md
+          - nbs/guide/files.md
+          - nbs/guide/censored_input.md
           - nbs/guide/priors.md
           - nbs/guide/warnings.md
           - nbs/guide/command_line.md
@@ -232,6 +234,7 @@ website:
           - nbs/readers/encodings.ipynb
           - nbs/readers/dialects.ipynb
           - nbs/readers/line_checks.ipynb
+          - nbs/readers/parsing.ipynb
           - nbs/readers/cells.ipynb
           - nbs/readers/delimited.ipynb
           - nbs/readers/compressed.ipynb

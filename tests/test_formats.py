@@ -75,11 +75,10 @@ def test_a_csv_file_without_a_header(tmp_path):
     CLEAN.drop(columns="arm").to_csv(
         path := tmp_path / "a.csv", header=False, index=False
     )
-    with (
-        pytest.warns(msnmix.DataWarning, match="lack a header"),
-        pytest.raises(msnmix.DataError, match="lack a header"),
-    ):
-        study_of(path, "score ~ age")
+    with pytest.raises(msnmix.DataError, match=r"lack a header.*accept='no-header'"):
+        msnmix.read_table(path)
+    with pytest.warns(msnmix.DataWarning, match="'no-header' was overruled"):
+        assert len(msnmix.read_table(path, accept="no-header")) == len(CLEAN) - 1
 
 
 def test_signs_of_missing_spare_the_subjects(tmp_path):
@@ -254,14 +253,6 @@ def test_codes_and_identifiers_late_in_a_large_file_keep_their_spelling(tmp_path
         path, index=False
     )
     assert set(msnmix.read_table(path)["age"]) == {"07", "11"}
-
-
-def test_points_mark_thousands_beside_decimal_commas(tmp_path):
-    (path := tmp_path / "a.csv").write_text(
-        "id;y;x\n1;1.069;4,7\n2;740;5\n3;1.348,5;6\n"
-    )
-    with pytest.warns(msnmix.DataWarning, match="1.069 was taken to mark thousands"):
-        assert msnmix.read_table(path)["y"].tolist() == [1069, 740, 1348.5]
 
 
 @pytest.mark.parametrize("odd", ["007", "12E3", "7.0"])

@@ -19,7 +19,7 @@ from hypothesis import strategies as st
 
 import msnmix
 from msnmix.data.coordinates import standardised
-from msnmix.readers import delimited, dialects
+from msnmix.readers import dialects, parsing
 
 pytestmark = pytest.mark.filterwarnings("ignore::msnmix.DataWarning")
 EFFORT = int(os.environ.get("MSNMIX_FUZZ", 1))
@@ -176,9 +176,7 @@ def test_what_is_written_is_read_exactly(
     frame = pd.DataFrame({"x": 0.5, "y": numbers * 20, "note": f"a{words}b"})
     frame.to_csv(path, index=False, sep=separator, decimal="," if comma else ".")
     with pytest.MonkeyPatch.context() as patch:
-        for module in (
-            (delimited, dialects) if as_if_large and "\n" not in words else ()
-        ):
+        for module in (parsing, dialects) if as_if_large and "\n" not in words else ():
             patch.setattr(module, "SMALL", 200)
         assert msnmix.read_table(path).to_dict("list") == frame.to_dict("list")
 

@@ -16,6 +16,8 @@ from .errors import DataError, suggestion, warn
 CHECKS = {
     # Files
     "no-header": "A first line that looks like data was read as the header.",
+    "row-names": "The first cell of each line was read as a row's name.",
+    "thousands": "A point that may separate thousands was read as a decimal point.",
     # Data
     "missing-codes": "Values that look like codes for missing were used as numbers.",
     # Trials

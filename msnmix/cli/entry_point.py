@@ -39,7 +39,7 @@ def _with_flags(text: str) -> str:
     text = re.sub(r"(?<=\s)visits=\[(.*?)\]", lambda m: f"visits={_listed(m[1])}", text)
     model = "clusters|family|shared|membership|visits?|time|random|covariance"
     model += "|covariance_by|method|analysis|responder|versus|m"
-    model += "|subject|names|sheet|cores|checkpoint|censored|accept"
+    model += "|subject|names|sheet|decimal|cores|checkpoint|censored|accept"
     names = rf"(?<=\s)(max_draws|draws|{model})=(\S?)"
     return re.sub(
         names,

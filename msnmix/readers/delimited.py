@@ -6,31 +6,29 @@
 __all__ = ['Reading', 'read_text']
 
 # %% ../../nbs/readers/delimited.ipynb #c9348da7
-import io
 import re
-import warnings
 from collections.abc import Collection, Sequence
-from importlib import import_module
-from importlib.util import find_spec
-from itertools import zip_longest
 from pathlib import Path
-from typing import Any, NamedTuple
+from statistics import mode
+from typing import NamedTuple
 
-import numpy as np
 import pandas as pd
 
 from ..base.errors import DataError
-from ..base.limits import check_memory
 from msnmix.readers.cells import (
+    GROUPED,
     MISSING,
-    decimal_mark,
+    Notation,
+    as_identifiers,
+    doubtful_point,
     easily_misread,
     from_text,
     in_lines,
+    notation_of,
 )
-from .dialects import SMALL, Dialect, sniff
+from .dialects import sniff
 from .encodings import as_utf8
-from .line_checks import Scan, check_lines, scan
+from .parsing import Parser
 
 # %% ../../nbs/readers/delimited.ipynb #58789324
 class Reading(NamedTuple):
@@ -45,150 +43,89 @@ class Reading(NamedTuple):
     missing: Collection[str] = ()
 
 
-_ROUNDS = tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1)
-
-
-def _as_text(columns: list[int], large: bool) -> dict[int, Any] | None:
-    """The types that keep these columns as they are spelled. Arrow's is the fastest by far."""
-    if large and not _ROUNDS and find_spec("pyarrow"):
-        return (
-            dict.fromkeys(columns, pd.ArrowDtype(import_module("pyarrow").string()))
-            or None
-        )
-    return dict.fromkeys(columns, str) or None
-
-
-def _parse(
-    source: Path | bytes, dialect: Dialect, width: int, **options: Any
-) -> pd.DataFrame:
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", pd.errors.DtypeWarning)  # mended below
-        return pd.read_csv(
-            io.BytesIO(source) if isinstance(source, bytes) else source,
-            sep=r"\s+" if dialect.separator == " " else dialect.separator,
-            skiprows=dialect.start,
-            names=range(width),
-            compression=None,
-            skipinitialspace=True,
-            skip_blank_lines=False,
-            keep_default_na=False,
-            **options,
-        )
-
-
-def _empty_rows(frame: pd.DataFrame) -> np.ndarray:
-    rows = np.flatnonzero(frame[0].isna())
-    for c in frame.columns[1:]:
-        rows = rows[frame[c].iloc[rows].isna()] if len(rows) else rows
-    return rows
-
-
-def _regular(frame: pd.DataFrame, dialect: Dialect, counted: Scan) -> bool:
-    """Whether the count shows that each line is full, or else empty."""
-    (n, width), void = frame.shape, _empty_rows(frame)
-    if counted.separators < 0 or frame.iloc[:, len(dialect.header) :].notna().any(
-        axis=None
-    ):
-        return False
-    if len(void) > counted.empty and void[0] < n - len(void):  # they may say NA
-        return False
-    if dialect.separator == " ":  # here no cell can be empty
-        return bool(frame[width - 1].isna().sum() == len(void))
-    return counted.separators == (width - 1) * (n - counted.empty)
-
-
-def _spelling_lost(column: pd.Series, identifier: bool) -> bool:
-    """Whether a cell outside the sample has made pandas guess wrong."""
-    if column.dtype.kind not in "if":
+def _misread(column: pd.Series, sample: str, identifier: bool) -> bool:
+    """Whether a cell outside the sample may have made pandas guess wrong."""
+    if column.dtype.kind == "i":
+        return bool(column.max() >= 1e15)
+    if column.dtype.kind != "f":
         return pd.api.types.infer_dtype(column) not in ("string", "empty")
-    if identifier and column.dtype.kind == "f":  # which a blank line would explain
-        return bool(
-            column.notna().all() or (column.dropna() % 1).any() or column.max() >= 1e15
-        )
-    return column.dtype.kind == "i" and column.max() >= 1e15
+    if identifier:
+        return True
+    return not re.search("[.,]", sample) and bool((column % 1).any())
+
+
+def _trimmed(text: pd.Series, missing: Collection[str]) -> pd.Series:
+    trimmed = text.str.strip()
+    return text if trimmed.equals(text) else trimmed.mask(trimmed.isin(missing))
 
 # %% ../../nbs/readers/delimited.ipynb #22eb1bfb
-def _checked_rows(
-    raw: bytes,
-    source: Path | bytes,
-    dialect: Dialect,
-    counted: Scan | None,
-    options: dict[str, Any],
-) -> tuple[pd.DataFrame, np.ndarray]:
-    """A row for every line, and which of the lines are blank."""
-    width = max(len(dialect.header), *map(len, dialect.sample))
-    if counted is not None:
-        try:
-            frame = _parse(source, dialect, width, **options)
-            if _regular(frame, dialect, counted):
-                return frame, _empty_rows(frame)
-        except pd.errors.ParserError:
-            pass  # the line is named next
-    widest, blank = check_lines(raw, dialect)
-    check_memory(
-        max(width, widest) * len(blank), "Look for a line of separators alone."
-    )
-    frame = _parse(source, dialect, max(width, widest), **options)
-    if len(frame) != len(blank):
-        raise DataError(
-            "The file's lines cannot be told apart. Look for a stray quotation mark."
-        )
-    return frame, np.flatnonzero(blank)
-
-
 def read_text(
-    raw: bytes, how: Reading, path: Path | None = None, separator: str = ""
+    raw: bytes,
+    how: Reading,
+    path: Path | None = None,
+    separator: str = "",
+    pointed: Collection[int] = (),
 ) -> pd.DataFrame:
-    """The table in these bytes. `path` is a file that holds just them, if there is one."""
-    text = as_utf8(raw, how.encoding)
-    source = path if path and text is raw and len(raw) > SMALL else text
-    dialect, missing = sniff(text, how.names, separator), MISSING | set(how.missing)
-    header, columns = dialect.header, zip_longest(*dialect.sample, fillvalue="")
-    sample = [in_lines(next(columns, ()), missing) for _ in header]
-    mark = how.decimal or decimal_mark(sample)
-    counted = scan(text, dialect) if len(text) > SMALL else None
-    spelled = [
-        c
-        for c, cells in enumerate(sample)
-        if easily_misread(
-            cells + "\n00" * bool(counted and c in counted.padded),
-            mark,
-            header[c] == how.subject,
-        )
+    """The table in these bytes. `path` is a file that holds just them, if there is one.
+
+    The columns at the positions in `pointed` are known to have decimal points.
+    """
+    text, missing = as_utf8(raw, how.encoding), MISSING | set(how.missing)
+    dialect = sniff(text, how.names, separator)
+    header, separator = dialect.header, dialect.separator
+    if not dialect.sample:
+        return pd.DataFrame(columns=header)
+    samples = [in_lines(cells, missing) for cells in dialect.columns()]
+    given = [
+        GROUPED[how.decimal] if how.decimal else Notation(".") if c in pointed else None
+        for c in range(len(header))
     ]
-    options: dict[str, Any] = {"na_values": list(missing), "decimal": mark}
-    if _ROUNDS and any(re.search(r"\d{8}|\d[eE]", cells) for cells in sample):
-        options["float_precision"] = "round_trip"
-    as_text = {"dtype": _as_text(spelled, counted is not None)}
-    frame, blank = _checked_rows(text, source, dialect, counted, options | as_text)
-    parts = [frame[c] for c in range(len(header))]
-    if lost := [
-        c for c, x in enumerate(parts) if _spelling_lost(x, header[c] == how.subject)
+    notations = [
+        x or notation_of(cells, separator)
+        for x, cells in zip(given, samples, strict=True)
+    ]
+    marked = {
+        c: notations[c].decimal
+        for c, cells in enumerate(samples)
+        if re.search(r"\d[.,]\d", cells)
+    }
+    commas_usual = separator == ";" or (separator != "," and "," in marked.values())
+
+    parser = Parser(
+        text,
+        path if text is raw else None,
+        dialect,
+        missing,
+        mode(marked.values() or "."),
+    )
+    columns = parser.columns(
+        as_text=[
+            c
+            for c, cells in enumerate(samples)
+            if easily_misread(cells, header[c] == how.subject)
+            or marked.get(c, parser.decimal) != parser.decimal
+            or doubtful_point(cells, commas_usual)
+        ]
+    )
+    if again := [
+        c
+        for c, x in columns.items()
+        if _misread(x, samples[c], header[c] == how.subject)
     ]:
-        again = _parse(
-            source,
-            dialect,
-            frame.shape[1],
-            dtype=_as_text(lost + spelled, counted is not None),
-            **options,
-        )
-        parts = [again[c] if c in lost else x for c, x in enumerate(parts)]
-    lines = pd.RangeIndex(len(frame), name="line").delete(blank)
-    del frame
+        columns |= {c: x for c, x in parser.columns(again).items() if c in again}
+
     for c, name in enumerate(header):
-        column = parts[c].iloc[lines] if len(blank) else parts[c]
-        if column.dtype.kind not in "if":
-            column = (
-                column.astype(str)
-                if isinstance(column.dtype, pd.ArrowDtype)
-                else column
+        if columns[c].dtype.kind not in "if":
+            cells = _trimmed(columns[c], missing).rename(name)
+            columns[c] = (
+                as_identifiers(cells)
+                if name == how.subject
+                else from_text(cells, separator, given[c], commas_usual)
             )
-            column = from_text(column, mark, name == how.subject, missing)
-        elif len(blank) and mark not in sample[c] and (column.abs() < 1e15).all():
-            column = column if (column % 1).any() else column.astype(int)
-        parts[c] = column.array
-    table = pd.DataFrame(dict(enumerate(parts)), lines + dialect.start + 1, copy=False)
-    if re.fullmatch(r"(?i)(grand )?(totals?|sum|mean|average):?", str(parts[0][-1])):
+    table = pd.DataFrame(columns, copy=False)
+    if re.fullmatch(
+        r"(?i)(grand )?(totals?|sum|mean|average):?", str(table.iloc[-1, 0])
+    ):
         raise DataError(
             f"Line {table.index[-1]} looks like a row of totals. Remove it."
         )

@@ -11,12 +11,14 @@ import io
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import islice
+from itertools import islice, zip_longest
 from typing import NamedTuple
 
 import numpy as np
 
+from ..base.checks import refuse_unless_accepted
 from ..base.errors import DataError, listing, warn
+from .cells import MISSING
 
 # %% ../../nbs/readers/dialects.ipynb #e194620c
 def cells_of(
@@ -80,6 +82,11 @@ class Dialect(NamedTuple):
     header: list[str]
     sample: list[list[str]]  # some rows of the data, trimmed
 
+    def columns(self) -> list[tuple[str, ...]]:
+        """The sample's cells under each heading."""
+        columns = zip_longest(*self.sample, fillvalue="")
+        return [next(columns, ()) for _ in self.header]
+
 
 def _find_header(rows: list[list[str]], separator: str) -> int:
     filled = [sum(map(bool, cells)) for cells in rows]
@@ -97,33 +104,45 @@ def _has_row_names(
     longer = all(len(cells) == len(header) + 1 for cells in body)
     if not longer or not any(cells[-1] for cells in body):
         return False
-    quoted = line.lstrip().startswith('"')
-    if len({cells[0] for cells in body}) < len(body) or (
-        separator == "," and not quoted
-    ):
+    names, quoted = [cells[0] for cells in body], line.lstrip().startswith('"')
+    if len(set(names)) < len(body) or (separator == "," and not quoted):
         return False
-    if not quoted:
-        warn(
-            "Each line has one cell more than the header, so the first was taken for "
-            "R's row names."
+    said = "Each line has one cell more than the header"
+    numbers = [int(x) for x in names if re.fullmatch(r"\d{1,9}", x)]
+    if not quoted and len(numbers) == len(names) and numbers == sorted(numbers):
+        warn(f"{said}, so the first was taken for R's row names.")
+    elif not quoted:
+        refuse_unless_accepted(
+            "row-names",
+            f"{said}. The first may be R's row name, or a heading may be "
+            "lacking. Add that heading.",
         )
     return True
 
 
-def _check_headed(header: list[str], separator: str) -> None:
-    if not all(
-        re.fullmatch(r"[-+]?[\d.,]*(\de[-+]?\d+)?|\*|na", x, re.I) for x in header
-    ):
-        return
-    said = (
-        f"The first line holds numbers ({listing(header)}), so the file seems to lack a "
-        "header. Add a line of column names, or read it with names=."
-    )
-    if separator == " ":
-        raise DataError(said)
-    times = [int(x) for x in header if x.isdecimal()]  # 0, 6, 12 may head wide data
-    if len(times) < sum(map(bool, header)) or times != sorted(set(times)):
-        warn(said)
+_NUMBER = re.compile(r"[-+]?\d*[.,]?\d+(?:[eE][-+]?\d+)?")
+
+
+def _is_like_data(dialect: Dialect) -> bool:
+    """Whether the header could be one more row of its columns."""
+    numbers, words, recurs = [], 0, False
+    for heading, column in zip(dialect.header, dialect.columns(), strict=True):
+        cells = set(column[:200]) - MISSING - {"*"}
+        if _NUMBER.fullmatch(heading):
+            numbers.append(float(heading.replace(",", ".")))
+        elif heading in MISSING or heading == "*":
+            continue
+        elif cells and all(map(_NUMBER.fullmatch, cells)):
+            return False
+        else:  # P01 over P02, or a label that comes again
+            words += 1
+            recurs |= re.sub(r"\d+", "0", heading) in {
+                re.sub(r"\d+", "0", x) for x in cells
+            }
+    rising = len(numbers) > 1 and numbers == sorted(set(numbers))
+    whole = dialect.separator != " " and all(x.is_integer() for x in numbers)
+    times = rising and not recurs and (words > 0 or whole)
+    return bool(numbers) and not times
 
 
 def _scattered(raw: bytes, separator: str) -> Iterator[list[str]]:
@@ -148,25 +167,34 @@ def sniff(
     separator = separator or find_separator(head[hint.end() if hint else 0 :])
     rows = [[x.strip() for x in cells] for cells in cells_of(lines_of(head), separator)]
     rows[: bool(hint)] = [[]] * bool(hint)
-    if sum(map(any, rows)) < 1 + (names is None):
+    if not any(map(any, rows)):
         raise DataError("The file has no rows of data below a header.")
     start = _find_header(rows, separator) if names is None else bool(hint) - 1
     header = list(rows[start] if names is None else names)
     body = [cells for cells in rows[start + 1 :] if any(cells)]
     if skipped := [repr(" ".join(x).strip()) for x in rows[: max(start, 0)] if any(x)]:
-        warn(f"Took line {start + 1} as the header, and skipped {listing(skipped)}.")
-    if not body:
-        raise DataError("The file has no rows of data below a header.")
+        warn(
+            f"Took line {start + 1} as the header, and skipped {len(skipped)} "
+            "line(s) of text above it.",
+            private=f"Skipped: {listing(skipped)}.",
+        )
     if names is None:
+        line = next(islice(lines_of(head), start + 1, None), "")
+        header[:0] = ["row.names"] * _has_row_names(header, body, separator, line)
+        if _is_like_data(Dialect(separator, start + 1, header, body)):
+            refuse_unless_accepted(
+                "no-header",
+                f"Line {start + 1} looks like data ({listing(header)}), so the file "
+                "seems to lack a header. Add a line of column names, or read it with names=.",
+            )
         while not header[-1]:
             header.pop()
-        _check_headed(header, separator)
-        line = next(islice(lines_of(head), start + 1, None))
-        header[:0] = ["row.names"] * _has_row_names(header, body, separator, line)
     elif body[0][: len(header)] == header:
         raise DataError(
             "The file has those names as its header already. Leave names= out."
         )
+    if head is not raw and not body:
+        raise DataError("The file has no rows of data below a header.")
     if head is not raw:
         body += [
             [x.strip() for x in cells]

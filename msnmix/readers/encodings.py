@@ -27,8 +27,8 @@ def warn_of_code_page(text: str) -> None:
     near = text[max(odd.start() - 12, 0) : odd.end() + 12] if odd else ""
     word = re.search(r"\w*[^\x00-\x7f]\w*", near)
     warn(
-        "The file is not UTF-8 and was read as Windows-1252. If "
-        f"{repr(word[0]) if word else 'its text'} looks wrong, name the encoding."
+        "The file is not UTF-8 and was read as Windows-1252.",
+        private=f"If {repr(word[0]) if word else 'its text'} looks wrong, name the encoding.",
     )
 
 

@@ -14,6 +14,7 @@ from typing import Any
 
 import pandas as pd
 
+from ..base.checks import Accept, accepting
 from ..base.errors import DataError
 from ..base.limits import check_memory
 from .compressed import is_compressed, unpack
@@ -92,6 +93,7 @@ def read_table(
     labels: bool = True,
     names: Sequence[str] | None = None,
     missing: Iterable[str | float] | str | float = (),
+    accept: Accept = None,
 ) -> pd.DataFrame:
     """Read a data file, as `fit` does when it is given a path.
 
@@ -107,13 +109,16 @@ def read_table(
         For a file that does not make them clear: an encoding such as ``"cp1250"``, and
         ``"."`` or ``","``.
     sheet
-        The sheet of a workbook, or the data frame of an ``.rda`` file, if there are several.
+        The sheet of a workbook, the data frame of an ``.rda`` file or the data set of a SAS
+        transport file, if there are several.
     labels
         ``False`` gives the codes of an SPSS, Stata or SAS file, not their value labels.
     names
         The columns of a file without a header, such as one for Mplus.
     missing
         Further signs of a missing value, such as ``["-", -999]``, in all columns but `subject`.
+    accept
+        The checks to overrule, such as ``"no-header"``. Each refusal gives its name.
     """
     if not isinstance(path, str | os.PathLike):
         raise DataError(f"read_table needs a file's path, not {type(path).__name__}.")
@@ -127,9 +132,10 @@ def read_table(
                 raise DataError("names must name each column of the file.")
         if not (path := path.expanduser()).exists():
             raise DataError(f"There is no file {str(path)!r}.")
-        frame = _read(
-            path, Reading(subject, encoding, decimal, sheet, labels, names, words)
-        )
+        with accepting(accept):
+            frame = _read(
+                path, Reading(subject, encoding, decimal, sheet, labels, names, words)
+            )
         for c, name in enumerate(frame.columns if words or numbers else []):
             if name != subject:
                 frame.isetitem(c, _blank(frame.iloc[:, c], words, numbers))

@@ -7,16 +7,19 @@ __all__ = ['read_r']
 
 # %% ../../nbs/readers/r_files.ipynb #85af5532
 import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from functools import partial
 from pathlib import Path
-from typing import Any
+from types import ModuleType
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
+import xarray as xr
 
-from ..base.errors import DataError, listing, suggestion
+from ..base.errors import DataError
 from .delimited import Reading
-from .libraries import library
+from .libraries import choose, library
 from .statistical import with_labels
 
 # %% ../../nbs/readers/r_files.ipynb #d90fa06f
@@ -24,58 +27,148 @@ def _floats(values: Any) -> np.ndarray:
     return np.ma.filled(np.ma.asarray(values).astype(float), np.nan)
 
 
-def _classes(labels: bool) -> dict[str, Callable[[Any, Mapping[str, Any]], Any]]:
-    def labelled(values: Any, about: Mapping[str, Any]) -> Any:
-        text = np.asarray(values).dtype.kind in "OU"
-        column, codes = (
-            pd.Series(values if text else _floats(values)),
-            about.get("labels"),
-        )
-        if "na_values" in about:  # SPSS's codes for missing
-            column = column.mask(column.isin(about["na_values"]))
-        if "na_range" in about:
-            column = column.mask(column.between(*about["na_range"]))
-        if not labels or codes is None:
-            return column.array
-        names = codes[codes.dims[0]].values.tolist()
-        return with_labels(
-            column, dict(zip(codes.values.tolist(), names, strict=True))
-        ).array
+def _labelled(values: Any, about: Mapping[str, Any], labels: bool) -> Any:
+    text = np.asarray(values).dtype.kind in "OU"
+    column, codes = pd.Series(values if text else _floats(values)), about.get("labels")
+    if "na_values" in about:  # SPSS's codes for missing
+        column = column.mask(column.isin(about["na_values"]))
+    if "na_range" in about:
+        column = column.mask(column.between(*about["na_range"]))
+    if not labels or not isinstance(codes, xr.DataArray):
+        return column.array
+    names = codes[codes.dims[0]].values.tolist()
+    return with_labels(
+        column, dict(zip(codes.values.tolist(), names, strict=True))
+    ).array
 
-    def integer64(values: Any, about: Mapping[str, Any]) -> Any:
-        bits = np.asarray(values).view(np.int64)
-        return pd.arrays.IntegerArray(bits, bits == np.iinfo(np.int64).min)
+
+def _factor(values: Any, about: Mapping[str, Any]) -> pd.Categorical:
+    """A level of NA, as from addNA(), is missing."""
+    levels = about["levels"].tolist()
+    cells = pd.Series(_floats(values)).map(dict(enumerate(levels, 1)))
+    return pd.Categorical(
+        cells, [x for x in levels if x is not None], ordered="ordered" in about["class"]
+    )
+
+
+def _integer64(values: Any, about: Mapping[str, Any]) -> Any:
+    bits = np.asarray(values).view(np.int64)
+    return pd.arrays.IntegerArray(bits, bits == np.iinfo(np.int64).min)
+
+
+def _clock_time(fields: Any, about: Mapping[str, Any]) -> Any:
+    """A POSIXlt, as from strptime(), which counts years from 1900 and months from 0."""
+    names = {
+        "year": "year",
+        "month": "mon",
+        "day": "mday",
+        "hour": "hour",
+        "minute": "min",
+        "second": "sec",
+    }
+    parts = pd.DataFrame(
+        {ours: _floats(fields[theirs]) for ours, theirs in names.items()}
+    )
+    return pd.to_datetime(
+        parts + np.array([1900, 1, 0, 0, 0, 0]), errors="coerce"
+    ).array
+
+
+def _since_1970(unit: Literal["D", "s"]) -> Callable[[Any, Any], Any]:
+    """Converts days or seconds. An infinite date, as from min() of none, is missing."""
+    return lambda values, _: (
+        pd.to_datetime(_floats(np.ma.masked_invalid(_floats(values))), unit=unit).array
+    )
+
+# %% ../../nbs/readers/r_files.ipynb #0c52e3e5
+def _flat(name: str, values: Any, rows: int) -> Iterator[tuple[str, Any]]:
+    """The plain columns, with their names, that one of R's holds."""
+    if isinstance(values, pd.DataFrame):
+        yield from ((f"{name}.{part}", x.array) for part, x in values.items())
+    elif isinstance(values, list | dict):  # a list, with anything in each cell
+        cells = values.values() if isinstance(values, dict) else values
+        single = [
+            x.tolist()[0] if getattr(x, "shape", ()) == (1,) else x for x in cells
+        ]
+        yield (
+            name,
+            pd.Series(single, dtype=object).reindex(range(rows)).infer_objects().array,
+        )
+    elif isinstance(values, np.ndarray | xr.DataArray):
+        matrix = values.values if isinstance(values, xr.DataArray) else values
+        matrix = matrix.reshape((rows, matrix.size // max(rows, 1)), order="F")
+        parts: Any = range(1, matrix.shape[1] + 1)
+        if isinstance(values, xr.DataArray) and values.ndim == 2:
+            parts = values.indexes.get(values.dims[1], parts)
+        for part, x in zip(parts, matrix.T, strict=True):
+            yield f"{name}.{part}" if len(parts) > 1 else name, x
+    else:
+        yield name, values.array if isinstance(values, pd.Series) else values
+
+
+def _classes(rdata: ModuleType, labels: bool) -> dict[str, Callable[[Any, Any], Any]]:
+    """The function that converts each of R's classes."""
+
+    def data_frame(columns: Any, about: Mapping[str, Any]) -> Any:
+        names, rows = about["names"].tolist(), about["row.names"]
+        if len(columns) < len(names):
+            twice = next(x for x in names if names.count(x) > 1)
+            raise DataError(f"Several columns are named {twice!r}. Rename all but one.")
+        count = (
+            abs(rows[1]) if np.ma.is_masked(rows) else len(rows)
+        )  # R stores 1:n as NA, -n
+        flat = {
+            str(k): x for name in columns for k, x in _flat(name, columns[name], count)
+        }
+        return rdata.conversion.dataframe_constructor(flat, about)
 
     return {
-        "Date": lambda values, _: pd.to_datetime(_floats(values), unit="D").array,
-        "POSIXct": lambda values, _: pd.to_datetime(_floats(values), unit="s").array,
-        "haven_labelled": labelled,
-        "integer64": integer64,
+        **rdata.conversion.DEFAULT_CLASS_MAP,
+        "data.frame": data_frame,
+        "factor": _factor,
+        "ordered": _factor,
+        "Date": _since_1970("D"),
+        "POSIXct": _since_1970("s"),
+        "POSIXlt": _clock_time,
+        "haven_labelled": partial(_labelled, labels=labels),
+        "integer64": _integer64,
     }
 
+# %% ../../nbs/readers/r_files.ipynb #ac7b7b6b
+def _spelled(number: float | None, scipen: int) -> bytes | None:
+    """As R does: to 15 digits, in the shorter notation unless `scipen` penalises that."""
+    if number is None or np.isnan(number):
+        return None
+    if isinstance(number, int) or np.isinf(number):
+        return str(number).title().encode()
+    number = float(f"{number:.15g}") + 0.0  # R has no minus zero
+    fixed, scientific = (
+        np.format_float_positional(number, trim="-"),
+        np.format_float_scientific(number, trim="-"),
+    )
+    return (scientific if len(fixed) > len(scientific) + scipen else fixed).encode()
 
-def _choose(objects: Mapping[str, Any], name: str | None) -> pd.DataFrame:
-    frames = {str(k): x for k, x in objects.items() if isinstance(x, pd.DataFrame)}
-    if not frames:
-        raise DataError("The file holds no data frame. Save one with saveRDS().")
-    if name is None and len(frames) > 1:
-        raise DataError(
-            f"The file holds the data frames {listing(frames)}. Name one with sheet=."
-        )
-    if name is not None and name not in frames:
-        raise DataError(f"There is no data frame {name!r}. {suggestion(name, frames)}")
-    return frames[name or next(iter(frames))]
+
+def _deferred_text(expand: Callable[[Any], Any], state: Any) -> Any:
+    (info, cells), (numbers, scipen) = expand(state), state.value
+    for cell, number in zip(cells, numbers.value.tolist(), strict=True):
+        cell.value = _spelled(number, scipen.value[0])
+    return info, cells
 
 
 def read_r(path: Path, how: Reading) -> pd.DataFrame:
     """A data frame from an unpacked `.rds` or `.rda` file."""
     rdata = library("rdata", path)
-    classes = {**rdata.conversion.DEFAULT_CLASS_MAP, **_classes(how.labels)}
+    compact = dict(rdata.parser.DEFAULT_ALTREP_MAP)
+    compact[b"deferred_string"] = partial(_deferred_text, compact[b"deferred_string"])
     with warnings.catch_warnings():
-        warnings.simplefilter(
-            "ignore"
-        )  # of classes such as tibble, which need nothing more
-        parsed = rdata.parser.parse_file(path)
-        found = rdata.conversion.convert(parsed, classes, default_encoding=how.encoding)
-    frame = _choose(found if isinstance(found, Mapping) else {"data": found}, how.sheet)
-    return frame.rename(columns=str)
+        warnings.simplefilter("ignore")  # of classes such as tibble, which need no more
+        parsed = rdata.parser.parse_file(path, altrep_constructor_dict=compact)
+        found = rdata.conversion.convert(
+            parsed, _classes(rdata, how.labels), default_encoding=how.encoding
+        )
+    objects = found if isinstance(found, Mapping) else {"data": found}
+    frames = {str(k): x for k, x in objects.items() if isinstance(x, pd.DataFrame)}
+    if not frames:
+        raise DataError("The file holds no data frame. Save one with saveRDS().")
+    return frames[choose(frames, how.sheet, "data frame")]

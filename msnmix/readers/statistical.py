@@ -6,6 +6,8 @@
 __all__ = ['KINDS', 'with_labels', 'read_statistical']
 
 # %% ../../nbs/readers/statistical.ipynb #e3536537
+import re
+import tempfile
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -15,7 +17,7 @@ import pandas as pd
 from ..base.limits import check_memory
 from .delimited import Reading
 from .encodings import warn_of_code_page
-from .libraries import library
+from .libraries import choose, library
 
 # %% ../../nbs/readers/statistical.ipynb #56a3643f
 def with_labels(column: pd.Series, label: Mapping[Any, str]) -> pd.Series:
@@ -45,12 +47,11 @@ def _read(path: Path, encoding: str | None) -> tuple[pd.DataFrame, Any]:
     return read(str(path), **named)
 
 
-def read_statistical(path: Path, how: Reading) -> pd.DataFrame:
-    """A file of one of `KINDS`."""
+def _decoded(path: Path, encoding: str | None) -> tuple[pd.DataFrame, Any]:
     try:
-        frame, meta = _read(path, how.encoding)
+        return _read(path, encoding)
     except UnicodeError:
-        if how.encoding:
+        if encoding:
             raise
         frame, meta = _read(path, "cp1252")
         words = (
@@ -60,6 +61,37 @@ def read_statistical(path: Path, how: Reading) -> pd.DataFrame:
             if isinstance(x, str)
         )
         warn_of_code_page(" ".join(words))
+        return frame, meta
+
+# %% ../../nbs/readers/statistical.ipynb #bbdba428
+def _members(raw: bytes) -> dict[str, slice]:
+    """Where each member of a transport file lies, if it has rows."""
+    headers = re.finditer(rb"HEADER RECORD\*{7}MEMB(?:ER|V8)  HEADER RECORD", raw)
+    starts = [x.start() for x in headers if x.start() % 80 == 0]
+    rows = re.compile(rb"(?s)HEADER RECORD\*{7}OBS(?:  |V8)   HEADER RECORD.{39} *[^ ]")
+    members = {}
+    for start, end in zip(starts, [*starts[1:], len(raw)], strict=False):
+        length = 32 if raw.startswith(b"MEMBV8", start + 20) else 8
+        name = raw[start + 168 : start + 168 + length].decode("latin-1").strip()
+        if rows.search(raw, start, end):
+            members[name] = slice(start, end)
+    return members
+
+
+def _read_member(path: Path, how: Reading) -> tuple[pd.DataFrame, Any]:
+    members = _members(raw := path.read_bytes())
+    if not members:  # the library says what is wrong with it
+        return _decoded(path, how.encoding)
+    member = members[choose(members, how.sheet, "data set")]
+    with tempfile.TemporaryDirectory() as folder:
+        (alone := Path(folder, "member.xpt")).write_bytes(raw[:240] + raw[member])
+        return _decoded(alone, how.encoding)
+
+
+def read_statistical(path: Path, how: Reading) -> pd.DataFrame:
+    """A file of one of `KINDS`."""
+    transport = path.suffix.lower() == ".xpt"
+    frame, meta = _read_member(path, how) if transport else _decoded(path, how.encoding)
     labels = dict(meta.variable_value_labels)
     for catalogue in path.with_name("formats.sas7bcat"), path.with_suffix(".sas7bcat"):
         if path.suffix.lower() in (".sas7bdat", ".xpt") and catalogue.exists():

@@ -17,11 +17,10 @@ from xml.etree import ElementTree
 
 import pandas as pd
 
-from ..base.errors import DataError, listing, suggestion
 from ..base.limits import check_memory
 from .compressed import check_archive
 from .delimited import Reading, read_text
-from .libraries import library
+from .libraries import choose, library
 
 # %% ../../nbs/readers/workbooks.ipynb #4212a754
 Fault = tuple[int, int, str]  # a row and a column, from 0, and what stands there
@@ -109,19 +108,21 @@ def _address(row: int, column: int) -> str:
     return f"{letters}{row + 1}"
 
 # %% ../../nbs/readers/workbooks.ipynb #533d6612
-def _grid(book: Any, path: Path, sheet: str) -> list[list[str]]:
-    def text(cell: object) -> str:
-        return str(cell).removesuffix(".0") if isinstance(cell, float) else str(cell)
-
+def _grid(book: Any, path: Path, sheet: str) -> list[list[Any]]:
     faults = [x for x in _faults(path, sheet) if not re.match("#N/A", x[2])]
-    cells = book.get_sheet_by_name(sheet).to_python(skip_empty_area=False)
-    grid = [list(map(text, row)) for row in cells]
+    grid = book.get_sheet_by_name(sheet).to_python(skip_empty_area=False)
     grid += [[] for _ in range(len(grid), max([0, *(x[0] + 1 for x in faults)]))]
     width = max([0, *map(len, grid), *(x[1] + 1 for x in faults)])
     grid = [row + [""] * (width - len(row)) for row in grid]
     for row, column, what in faults:
         grid[row][column] = f"{what} in cell {_address(row, column)}"
     return grid
+
+
+def _as_text(cell: object, decimal: str) -> str:
+    if isinstance(cell, float):
+        return str(cell).removesuffix(".0").replace(".", decimal)
+    return str(cell)
 
 
 def read_workbook(path: Path, how: Reading) -> pd.DataFrame:
@@ -131,19 +132,17 @@ def read_workbook(path: Path, how: Reading) -> pd.DataFrame:
             check_archive(archive, "Save the sheet as a CSV file.")
     with library("python_calamine", path).CalamineWorkbook.from_path(str(path)) as book:
         names = book.sheet_names
-        if how.sheet is not None and how.sheet not in names:
-            raise DataError(
-                f"There is no sheet {how.sheet!r}. {suggestion(how.sheet, names)}"
-            )
-        grids = {x: _grid(book, path, x) for x in names if how.sheet in (None, x)}
-    used = [name for name, grid in grids.items() if grid]
-    if len(used) > 1:
-        raise DataError(
-            f"The workbook has sheets {listing(used)}. Name the sheet to read."
-        )
+        if how.sheet is None:
+            grids = {name: grid for name in names if (grid := _grid(book, path, name))}
+            grid = grids[choose(grids, None, "sheet")]
+        else:
+            grid = _grid(book, path, choose(names, how.sheet, "sheet"))
+    pointed = {
+        c for row in grid for c, x in enumerate(row) if isinstance(x, float) and x % 1
+    }
     csv.writer(text := io.StringIO(), delimiter="\t").writerows(
-        grids[used[0]] if used else []
+        [_as_text(cell, how.decimal or ".") for cell in row] for row in grid
     )
     return read_text(
-        text.getvalue().encode(), how._replace(encoding=None), separator="\t"
+        text.getvalue().encode(), how._replace(encoding=None), None, "\t", pointed
     )
