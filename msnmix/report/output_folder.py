@@ -7,6 +7,7 @@ __all__ = ['FIT_FILES', 'write_csv', 'check_destination', 'resumes', 'write_fit'
 
 # %% ../../nbs/report/output_folder.ipynb #d367c78b
 import os
+import re
 import tempfile
 import uuid
 from collections.abc import Iterable, Iterator, Sequence
@@ -21,8 +22,14 @@ from ..posterior.record import FitLike
 from ..posterior.storage import save
 
 # %% ../../nbs/report/output_folder.ipynb #064292d0
+_FORMULA = re.compile(r" *[-+=@\t\r]")
+_VALUE = re.compile(r" *(?:[-+][-+/]*|[-+](?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d+)?) *")
+
+
 def _inert(value: object) -> object:
-    risky = isinstance(value, str) and value.lstrip(" ").startswith(tuple("=+-@\t\r"))
+    risky = (
+        isinstance(value, str) and _FORMULA.match(value) and not _VALUE.fullmatch(value)
+    )
     return f"'{value}" if risky else value
 
 
