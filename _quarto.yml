@@ -259,6 +259,7 @@ website:
           - nbs/data/exports.ipynb
           - nbs/data/table.ipynb
           - nbs/data/scale_limits.ipynb
+          - nbs/data/censoring_marks.ipynb
           - nbs/data/outcomes.ipynb
           - nbs/data/layout.ipynb
           - nbs/data/terms.ipynb

@@ -204,6 +204,7 @@ def test_bad_limits_are_refused(censored, message):
             subject="patient",
             visit="week",
             censored=censored,
+            accept="past-limits",
         )
 
 
@@ -327,9 +328,9 @@ def test_a_floor_of_a_falling_transformation_is_a_ceiling():
 
 
 def test_limits_on_the_wrong_scale_are_noticed():
-    with pytest.warns(DataWarning, match="most of them"):
+    with pytest.raises(DataError, match=r"most of them.*'past-limits'"):
         study_of(small_trial(), censored=(10, None))
     with pytest.raises(DataError, match="no value at the limit -2"):
         study_of(small_trial(), "log(score) ~ 1", censored=(-2, None))
     with pytest.raises(DataError, match="limit of detection"):
-        study_of(small_trial().assign(score="<LOD"), censored=(1, None))
+        study_of(small_trial().assign(score="<LOD"))

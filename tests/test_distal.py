@@ -95,7 +95,7 @@ def test_layout_order_coding_and_units_do_not_matter(cohort, cohort_fit, later):
 
 
 def test_absent_subjects_are_counted_and_strangers_named(cohort_fit, later):
-    with pytest.warns(DataWarning, match="not in the fit: nobody"):
+    with pytest.warns(DataWarning, match=r"not in the fit\. They are nobody"):
         table = cohort_fit.distal(later[:150].replace("s000", "nobody"), "bmi ~ 1")
     assert "149 of 200 subjects" in table.attrs["assumptions"]
     gaps = later.assign(age=later["age"].mask(later["id"] == "s003"))

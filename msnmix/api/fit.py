@@ -120,7 +120,8 @@ def fit(
     censored
         ``(low, high)``, each None, a number or a column, in the units of the outcome's column.
         An outcome at or past a limit is only known to lie there, as is a cell such as
-        ``<0.1``. Coefficients and `trajectory` are then on the latent scale.
+        ``<0.1`` or ``BLQ``. A column of true and false marks the outcomes that are censored at
+        their own value. Coefficients and `trajectory` are then on the latent scale.
     prior
         A `Prior` for all clusters, or a list with one for each. ``"independent"`` names
         defaults that do not tie the clusters together.

@@ -17,6 +17,7 @@ from ..base.arguments import as_generator, check_covariance, positive, shaped
 from ..base.errors import DataError
 from ..base.labels import aligned
 from ..base.limits import check_count
+from ..data.censoring_marks import is_yes_or_no
 from ..data.scale_limits import as_limits, censor, read_limits
 from ..data.study import Study
 from ..data.timed_study import TimedStudy, study_for
@@ -171,6 +172,10 @@ def simulate(
         Y[missed | (generator.random(Y.shape) < missing)] = np.nan
         y = Y[i, study.table.visits.get_indexer(frame[visit])]
     if limits := as_limits(censored):
+        for name in (x for x in limits if x in frame and is_yes_or_no(frame[x])):
+            raise DataError(
+                f"simulate needs limits in censored=, but {name!r} is a flag."
+            )
         y = censor(y, np.zeros(len(y)), *read_limits(frame, limits, "row {}".format))[0]
     frame[outcome] = y
     return frame.assign(cluster=z[i] + 1)

@@ -20,6 +20,12 @@ CHECKS = {
     "thousands": "A point that may separate thousands was read as a decimal point.",
     # Data
     "missing-codes": "Values that look like codes for missing were used as numbers.",
+    # Floors and ceilings
+    "past-limits": "Most outcomes lie past the limits, and were censored.",
+    "flag-or-limits": "A column of 0 and 1 in censored= was read as limits.",
+    "flag-reversed": "Flagged outcomes were censored at the side that they lie far from.",
+    "flag-without-value": "Empty outcomes that are flagged as censored count as missed.",
+    "not-detected": "ND was read as below the limit of detection.",
     # Trials
     "arm-means": "The model's arm means contradict the data's, and were used.",
 }

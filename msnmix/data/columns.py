@@ -13,6 +13,7 @@ import pandas as pd
 
 from ..base.errors import DataError, warn
 from .formula_names import no_column
+from ..readers.cells import ABOVE, BELOW
 
 # %% ../../nbs/data/columns.ipynb #6f8c670a
 RowNamer = Callable[[int], str]  # from a row's position to words such as "subject 17"
@@ -98,10 +99,10 @@ def _advice(cell: str, values: pd.Series) -> str:
             "censored there once you give censored=(None, None), or the limits of the scale. "
             "Elsewhere, put a number in its place."
         )
-    if re.match(r"(?i)[<>≤≥] ?[a-z]|(?:blq|bql|bld|lloq|uloq|lod)$", cell):
+    if re.fullmatch(f"(?i)[<>≤≥] ?[a-z].*|{BELOW}|{ABOVE}", cell):
         return (
             "If that marks a limit of detection, put a number in its place. In an outcome, "
-            "write the limit, as in <0.1, and give censored=(None, None). Reading the "
+            "write the limit, as in <0.1, and give it in censored=. Reading the "
             f"file with missing={cell!r} leaves such values out, which biases the result."
         )
     if re.fullmatch(DATE, cell):

@@ -56,8 +56,8 @@ def _owners(study: Study, frame: pd.DataFrame) -> Ints:
         )
     if (rows < 0).any():
         warn(
-            f"Left out {np.sum(rows < 0)} subject(s) who "
-            f"are not in the fit: {listing(names[rows < 0])}."
+            f"Left out {np.sum(rows < 0)} subject(s) who are not in the fit.",
+            private=f"They are {listing(names[rows < 0])}.",
         )
     return np.where(rows < len(known), rows, -1)[owner]
 
@@ -198,14 +198,14 @@ def read_later(
             map(repr, covariates.columns[covariates[lacking].isna().any()])
         )
         said = (
-            f"Column {absent} is missing for {lacking.sum()} "
-            f"subject(s) with an outcome: {listing(subjects[lacking])}."
+            f"Column {absent} is missing for {lacking.sum()} subject(s) with an outcome"
         )
+        names = listing(subjects[lacking])
         if missing_covariates != "drop" or np.isnan(y[known]).all():
             raise DataError(
-                f"{said} Fill it in, or leave them out (missing_covariates='drop')."
+                f"{said}: {names}. Fill it in, or leave them out (missing_covariates='drop')."
             )
-        warn(f"{said} They were left out.")
+        warn(f"{said}, who were left out.", private=f"They are {names}.")
     (terms, X), y = (
         _covariates(covariates, rights["main"], known, who),
         np.where(known, y, np.nan),

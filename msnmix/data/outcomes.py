@@ -13,7 +13,14 @@ import numpy as np
 import pandas as pd
 
 from ..base.array_types import Floats
+from ..base.checks import refuse_unless_accepted
 from ..base.errors import DataError, warn
+from msnmix.data.censoring_marks import (
+    at_their_limits,
+    flagged_sides,
+    with_flags,
+    without_words,
+)
 from .columns import RowNamer, as_numbers, column
 from .formula_names import columns_in
 from .formulas import Formula
@@ -76,22 +83,13 @@ def read_outcomes(
 ) -> Outcomes:
     """`scaling` is that of a fit, if these are new subjects."""
     formula = _parse(left, frame.columns, scaling)
-    columns, marks = [column(frame, c) for c in formula.columns], {}
+    columns, marks = [column(frame, c) for c in formula.columns], dict[str, Floats]()
     if censored is None:
         raw = np.column_stack([as_numbers(values, who) for values in columns])
     else:
-        raw, marked = np.stack(
-            [read_marked(values, who) for values in columns], axis=-1
+        raw, censored, marks = _censored(
+            frame, columns, left, censored, who, scaling is None
         )
-        if scaling is None:
-            censored = _in_raw_units(censored, left, raw)
-        low, high = np.repeat(
-            read_limits(frame, censored, who)[..., None], len(columns), -1
-        )
-        if scaling is None:
-            _warn_if_far_past(raw[(marked == 0) & ((raw < low) | (raw > high))], raw)
-        raw, side = censor(raw, marked, low, high)
-        marks = {"side": side, "low": low, "high": high}
     names, Y = _encode(formula, raw, who)
     if (
         scaling is not None
@@ -121,13 +119,40 @@ def read_outcomes(
     return Outcomes(tuple(names), Y, formula.learned, censored, marks)
 
 
-def _warn_if_far_past(past: Floats, raw: Floats) -> None:
+def _censored(
+    frame: pd.DataFrame,
+    columns: list[pd.Series],
+    left: str,
+    limits: Limits,
+    who: RowNamer,
+    fitting: bool,
+) -> tuple[Floats, Limits, dict[str, Floats]]:
+    """The raw outcomes with the censored ones at their limits, the limits, and the marks.
+
+    Only when `fitting` do the data decide what the limits mean. New subjects take the fit's.
+    """
+    cells, words = zip(*(without_words(values, who) for values in columns), strict=True)
+    raw, marked = np.stack([read_marked(values, who) for values in cells], axis=-1)
+    if fitting:
+        limits = with_flags(frame, _in_raw_units(limits, left, raw), raw)
+    low, high = np.repeat(read_limits(frame, limits, who)[..., None], len(columns), -1)
+    raw = at_their_limits(raw, named := np.column_stack(words), low, high, who)
+    marked = np.where(
+        marked + named, marked + named, flagged_sides(frame, limits, raw, who)
+    )
+    if fitting:
+        _check_few_are_past(raw[(marked == 0) & ((raw < low) | (raw > high))], raw)
+    raw, side = censor(raw, marked, low, high)
+    return raw, limits, {"side": side, "low": low, "high": high}
+
+
+def _check_few_are_past(past: Floats, raw: Floats) -> None:
     if 2 * len(past) > np.sum(~np.isnan(raw)) and len(np.unique(past)) > 5:
-        warn(
-            f"{len(past)} outcomes, from {past.min():g} "
-            f"to {past.max():g}, lie past the limits, "
-            "and were censored. That is most of them. Check that the limits are this column's, "
-            "and in the order (low, high)."
+        refuse_unless_accepted(
+            "past-limits",
+            f"{len(past)} outcomes, from {past.min():g} to {past.max():g}, lie past the "
+            "limits, and that is most of them. Check that the limits are in this column's "
+            "units, and in the order (low, high).",
         )
 
 

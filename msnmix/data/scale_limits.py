@@ -17,7 +17,7 @@ import pandas as pd
 from ..base.array_types import Floats
 from ..base.errors import DataError, suggestion
 from .columns import RowNamer, as_numbers, column
-from .table import Limits, Table
+from .table import Flag, Limits, Table
 from ..model.censored_values import sides
 
 # %% ../../nbs/data/scale_limits.ipynb #10694f16
@@ -37,7 +37,7 @@ def as_limits(given: Any) -> Limits | None:
 
     def checked(limit: Any, none: float) -> float | str | None:
         if limit is None or isinstance(limit, str):
-            return limit and str(limit)
+            return limit if isinstance(limit, Flag) else limit and str(limit)
         number = isinstance(limit, numbers.Real) and not isinstance(limit, bool)
         if number and (limit == none or np.isfinite(float(limit))):
             return None if limit == none else float(limit)
@@ -55,7 +55,7 @@ def as_limits(given: Any) -> Limits | None:
 
 
 def read_limits(frame: pd.DataFrame, limits: Limits, who: RowNamer) -> Floats:
-    """(2, rows) each row's floor and ceiling, or NaN."""
+    """(2, rows) each row's floor and ceiling, or NaN. A flag gives none."""
     for name in (x for x in limits if isinstance(x, str) and x not in frame):
         raise DataError(
             f"censored= takes a limit from {name!r}, but there "
@@ -66,7 +66,7 @@ def read_limits(frame: pd.DataFrame, limits: Limits, who: RowNamer) -> Floats:
             as_numbers(column(frame, x), who, codes=False)
             if isinstance(x, str)
             else np.full(len(frame), x, float)
-            for x in limits
+            for x in (None if isinstance(x, Flag) else x for x in limits)
         ]
     )
     for row in np.flatnonzero(found[0] >= found[1])[:1]:

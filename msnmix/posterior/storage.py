@@ -25,7 +25,7 @@ from ..data.events import Events
 from ..data.records import RecordTable
 from ..data.scale_limits import as_limits
 from ..data.study import Study, parse, restore_study
-from ..data.table import Covariate, Table
+from ..data.table import Covariate, Flag, Table
 from ..data.timed_study import assemble_records
 from ..data.typed_formulas import from_python
 from ..data.user_prior import Prior, given
@@ -120,6 +120,7 @@ def save(
         "left": study.left,
         "scaling": table.scaling,
         "censored": table.censored,
+        "flags": [x for x in table.censored or () if isinstance(x, Flag)],
         "formulas": {role: formula.text for role, formula in study.formulas.items()},
         "varying": study.varying,
         "labels": {name: posterior[name].to_numpy() for name in posterior.coords},
@@ -156,7 +157,10 @@ def _study(stored: xr.Dataset, about: dict[str, Any]) -> Study:
         if str(name).startswith("outcome_")
     }
     further = {"others": others, "scaling": about.get("scaling", {}), "marks": marks}
-    further["censored"] = as_limits(about.get("censored"))
+    if limits := about.get("censored"):
+        further["censored"] = as_limits(
+            [Flag(x) if x in about.get("flags", []) else x for x in limits]
+        )
     if "owner" in stored:
         owner = stored["owner"].to_numpy().astype(np.int64)
         records = RecordTable(
