@@ -245,6 +245,7 @@ website:
           - nbs/readers/formats.ipynb
       - section: "Appendix: data"
         contents:
+          - nbs/data/missing_codes.ipynb
           - nbs/data/columns.ipynb
           - nbs/data/categories.ipynb
           - nbs/data/formula_names.ipynb
@@ -257,6 +258,7 @@ website:
           - nbs/data/visit_order.ipynb
           - nbs/data/visits.ipynb
           - nbs/data/exports.ipynb
+          - nbs/data/repeats.ipynb
           - nbs/data/table.ipynb
           - nbs/data/scale_limits.ipynb
           - nbs/data/censoring_marks.ipynb

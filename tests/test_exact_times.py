@@ -325,7 +325,7 @@ def test_tied_values_do_not_collapse_a_cluster(records):
         ({"time": None, "visit": "age"}, "need exact times"),
         ({"time": "sex"}, "should hold numbers"),
         ({"subject": None}, "subject="),
-        ({"common": "~ 1"}, "never holds an intercept"),
+        ({"common": "~ 1 + sex"}, "each cluster has its own"),
         ({"common": "~ age"}, "one place"),
         ({"common": "~ I(2 * age)"}, "collinear"),
         ({"random": "~ age + I(age + 1)"}, "in random"),

@@ -41,17 +41,22 @@ def test_a_number_is_not_taken_for_a_category(cells, message):
 
 
 @pytest.mark.parametrize(
-    "levels",
+    ("levels", "refused"),
     [
-        ["60 kg", "72 kg"],
-        ["2021-01-05", "2021-03-02"],
-        ["<1", "<1", "<1", "2"],
-        ["a", ""],
+        (["60 kg", "72 kg"], False),
+        (["2021-01-05", "2021-03-02"], False),
+        (["<1", "<1", "<1", "2"], True),
+        (["a", ""], True),
+        (["a", "b", "NA"], True),
+        (["a", "b", "nan"], True),
     ],
 )
-def test_a_few_doubtful_levels_get_a_warning_unless_asked_for(levels):
+def test_a_few_doubtful_levels_are_named_unless_asked_for(levels, refused):
     data = CLEAN.assign(x=np.resize(levels, 30).repeat(3))
-    with pytest.warns(msnmix.DataWarning, match=r"'x'.*C\(x\)"):
+    expect = pytest.raises if refused else pytest.warns
+    with expect(
+        msnmix.DataError if refused else msnmix.DataWarning, match=r"'x'.*C\(x\)"
+    ):
         study_of(data, "score ~ x")
     study_of(data, "score ~ C(x)")
 
@@ -105,12 +110,14 @@ def test_value_labels_on_a_scale(tmp_path):
 @pytest.mark.parametrize("layout", ["visit", "time"])
 def test_one_subject_spelled_in_two_ways(usual, odd, layout):
     ids = pd.Series([usual, usual, odd, *("X" + WHO[3:].astype(str))], dtype=object)
-    with pytest.warns(msnmix.DataWarning, match=f"'patient' has {usual!r} and {odd!r}"):
+    with pytest.raises(
+        msnmix.DataError, match=f"'patient' has .*{usual!r} and {odd!r}"
+    ):
         study_of(CLEAN.assign(patient=ids), **{layout: "week"})
 
 
 def test_identifiers_that_a_spreadsheet_rounded():
-    with pytest.warns(msnmix.DataWarning, match="rounded"):
+    with pytest.raises(msnmix.DataError, match="rounded"):
         study_of(CLEAN.assign(patient=WHO.map("1.{:05}E+11".format)))
 
 
@@ -142,18 +149,54 @@ LAST = ADAM.dropna().groupby("patient").tail(1)
             "week = 999 seem to have a code",
         ),
         (
-            pd.concat([ADAM, LAST[:5].assign(week=8.1, AVISIT="Unscheduled 8.1")]),
+            pd.concat([ADAM, LAST[:3].assign(week=8.1, AVISIT="Unscheduled 8.1")]),
             "labelled 'Unscheduled",
-        ),
-        (
-            ADAM.assign(DTYPE=np.where(ADAM["score"].isna(), "LOCF", "")).ffill(),
-            "2 row.*DTYPE = LOCF",
         ),
     ],
 )
-def test_derived_rows_are_named(data, message):
-    with pytest.warns(msnmix.DataWarning, match=message):
+def test_a_derived_visit_is_refused_unless_it_is_left_out(data, message):
+    with pytest.raises(msnmix.DataError, match=f"{message}.*derived-rows"):
         study_of(data)
+    with pytest.warns(msnmix.DataWarning, match="left out|set aside"):
+        assert_twins(study_of(data, visits=[0, 4, 8]), study_of(CLEAN))
+
+
+def imputed_as(kind):
+    return ADAM.assign(DTYPE=np.where(ADAM["score"].isna(), kind, "")).ffill()
+
+
+@pytest.mark.parametrize("layout", ["visit", "time"])
+@pytest.mark.parametrize("kind", ["LOCF", "wocf", "BOCF", "INTERP"])
+def test_an_imputed_row_is_a_missed_visit(layout, kind):
+    data, when = imputed_as(kind), {layout: "week"}
+    beside = LAST[:9].assign(DTYPE=kind, score=1.0)  # at a visit that was measured too
+    for rows in data, pd.concat([beside, data, data[data["DTYPE"] == kind]]):
+        with pytest.warns(msnmix.DataWarning, match=f"DTYPE = {kind}.*as missing"):
+            assert_twins(study_of(rows, **when), study_of(CLEAN, **when))
+
+
+def test_a_subject_with_only_imputed_rows_stays():
+    data = ADAM.assign(DTYPE=pd.Categorical(np.where(WHO == 1, "BOCF", None)))
+    with pytest.warns(msnmix.DataWarning, match="3 row"):
+        study = study_of(data)
+    assert_twins(study, study_of(CLEAN.assign(score=CLEAN["score"].mask(WHO == 1))))
+
+
+def test_another_derivation_is_the_analysts_to_judge():
+    with pytest.raises(msnmix.DataError, match=r"DTYPE = AVERAGE.*derived-rows"):
+        study_of(imputed_as("AVERAGE"))
+    assert_twins(study_of(ADAM.assign(DTYPE="AVERAGE")), study_of(CLEAN))
+
+
+def test_the_cdisc_pilot_study_as_it_comes(shared):
+    rows = msnmix.read_table(shared("adam_adqsadas.rda"))
+    rows = rows.query("PARAMCD == 'ACTOT' and EFFFL == 'Y' and ANL01FL == 'Y'")
+    with pytest.warns(msnmix.DataWarning):
+        study = study_of(
+            rows, "CHG ~ TRTP", shared="~ SITEGR1", subject="USUBJID", visit="AVISITN"
+        )
+    assert study.table.Y.shape == (234, 3) and np.isfinite(study.table.Y).sum() == 539
+    assert len(study.terms["shared"].names) == rows["SITEGR1"].nunique() - 1
 
 
 @pytest.mark.parametrize("layout", ["visit", "time"])

@@ -116,7 +116,7 @@ def test_exact_ages_need_a_schedule(shared):
     with pytest.raises(msnmix.DataError, match=r"different times.*visits="):
         quick(shared("smocc_200.csv"), "hgt ~ sex", **options)
     planned = np.array([0, 1, 2, 3, 6, 9, 12, 15, 18, 24]) / 12
-    with pytest.warns(msnmix.DataWarning, match="Of 1942 records"):
+    with pytest.warns(msnmix.DataWarning, match="Of 1936 records"):
         fit = quick(shared("smocc_200.csv"), "hgt ~ sex", visits=planned, **options)
     assert len(fit.labels) == 200 and fit.trajectories()["mean"].is_monotonic_increasing
 

@@ -105,9 +105,7 @@ def test_the_prior_of_a_fit_with_other_terms_is_not_taken_in_silence():
         data[:99], "a + b ~ 1", membership="~ age", prior=prior, **options
     )
     assert "The prior is from" not in " ".join(same.warnings)
-    with pytest.warns(
-        msnmix.DataWarning, match=r"terms Intercept, age, not .*log\(age"
-    ):
+    with pytest.raises(msnmix.DataError, match=r"terms Intercept, age, not .*log\(age"):
         msnmix.fit(data, "a + b ~ 1", membership="~ log(age)", prior=prior, **options)
     copies = [
         msnmix.Prior(**asdict(prior)),

@@ -7,6 +7,7 @@ from conftest import ROOT
 from helpers import quick
 
 import msnmix
+from msnmix.base.checks import accepting
 from msnmix.data.study import build_study, restore_study
 
 FOLDER = ROOT / "tests" / "fixtures" / "r"
@@ -78,8 +79,10 @@ def test_the_rest_is_refused_with_advice(formula, advice):
 @pytest.mark.parametrize(
     ("formula", "advice"), [("age^2", r"I\(age\^2\)"), ("age - x", r"I\(age - x\)")]
 )
-def test_what_r_ignores_gets_a_warning(formula, advice):
-    with pytest.warns(msnmix.DataWarning, match=advice):
+def test_what_r_ignores_must_be_accepted(formula, advice):
+    with pytest.raises(msnmix.DataError, match=advice):
+        build_study(PEOPLE, f"y ~ {formula}")
+    with accepting("formula"), pytest.warns(msnmix.DataWarning, match=advice):
         assert build_study(PEOPLE, f"y ~ {formula}").X.names == ["Intercept", "age"]
 
 
@@ -135,7 +138,7 @@ def test_a_forecast_beyond_a_spline_names_the_column_and_the_range():
     fit = quick(PEOPLE, "y ~ bs(age, df=4)", **WIDE)
     low, high = PEOPLE["age"].min(), PEOPLE["age"].max()
     with pytest.warns(
-        msnmix.DataWarning, match=f"'age' is used at 95.*{low} to {high}"
+        msnmix.DataWarning, match=f"'age' is used beyond.* at 95.*{low} to {high}"
     ):
         fit.predict(PEOPLE[:1].assign(age=95, y=np.nan))
 
@@ -154,9 +157,9 @@ def test_a_stored_formula_keeps_the_meaning_that_it_had():
     [
         ("y ~ ifelse(arm == 'Drug', 0, x)", "never equal"),
         ("y1 + y3 + y3 ~ 1", "y3 is listed twice"),
-        ("y1-y3 ~ 1", "read as a difference"),
+        ("y1-y3 ~ 1", "a difference or a range"),
     ],
 )
-def test_a_likely_slip_gets_a_warning(formula, message):
-    with pytest.warns(msnmix.DataWarning, match=message):
+def test_a_likely_slip_is_refused(formula, message):
+    with pytest.raises(msnmix.DataError, match=message):
         build_study(PEOPLE.assign(y1=PEOPLE["y"], y3=PEOPLE["x"]), formula)

@@ -70,7 +70,7 @@ def test_a_doubtful_order_is_asked_for(labels):
 def test_a_likely_order_needs_the_rows_to_bear_it_out():
     data = labelled("Screening", "Baseline", "Discharge")
     assert_twins(study_of(data), study_of(CLEAN))
-    with pytest.warns(msnmix.DataWarning, match="Screening, Baseline, Discharge"):
+    with pytest.raises(msnmix.DataError, match="Screening, Baseline, Discharge"):
         study_of(data.sample(frac=1, random_state=0))
 
 
@@ -135,7 +135,7 @@ def test_a_small_site_that_dropped_out():
     )
     data.loc[(data["site"] == "A") & (data["week"] == 8), "score"] = np.nan
     with pytest.warns(
-        msnmix.DataWarning, match="Nobody with site = A was seen at visit 8.*shared"
+        msnmix.DataWarning, match="shared.*Nobody with site = A was seen at visit 8"
     ):
         fit = msnmix.fit(data, "score ~ arm + site", **TRIAL, rng=1)
     assert fit.converged and len(fit.warnings) == 1
@@ -247,5 +247,5 @@ def test_a_small_cell_of_any_term_that_dropped_out(terms, who):
 
 
 def test_numbers_that_the_rows_contradict():
-    with pytest.warns(msnmix.DataWarning, match="order Visit 1.10, Visit 1.2"):
+    with pytest.raises(msnmix.DataError, match=r"order Visit 1.10, Visit 1.2"):
         study_of(labelled("Visit 1.2", "Visit 1.9", "Visit 1.10"))

@@ -37,7 +37,7 @@ def fit(
     data: pd.DataFrame | str | os.PathLike[str] | Any,
     formula: str,
     *,
-    subject: str | None = None,
+    subject: str | Sequence[str] | None = None,
     visit: str | None = None,
     visits: Iterable[Any] | None = None,
     time: str | None = None,
@@ -78,7 +78,8 @@ def fit(
         ``"score ~ sex + weight"`` for long data, or ``"m3 + m6 + m9 ~ sex"`` for wide.
         Each term gets a coefficient for every cluster and visit, and may vary in time.
     subject, visit
-        Column names. Long data need both. Wide data have no `visit`.
+        Column names. Long data need both. Wide data have no `visit`. `subject` may be a
+        list, such as ``["site", "id"]``, which makes one column ``site/id``.
     visits
         The planned visits, in order. Numeric times go to the nearest one. For wide
         data, labels for the outcome columns.
@@ -103,7 +104,8 @@ def fit(
         Terms with one coefficient for all visits, such as ``"~ site"``, or with the formula
         ``"y ~ 0"`` a smooth trajectory such as ``"~ bs(month, df=4)"``.
     common
-        Terms with one coefficient for all clusters and visits. Never an intercept.
+        Terms with one coefficient for all clusters and visits. It has an intercept only if
+        that is written, as in ``"~ 1 + sex"`` beside the formula ``"y ~ 0 + age"``.
     covariance
         At planned visits: ``"us"`` (unstructured), ``"ar1"``, ``"cs"``, ``"toep"`` or ``"ad"``,
         the last four also with an ``h`` for a variance at each visit, as in ``"ar1h"``.

@@ -11,7 +11,9 @@ from collections.abc import Sequence
 from dataclasses import fields
 from typing import Any
 
-from ..base.errors import suggestion
+from pandas.api.types import is_list_like
+
+from ..base.errors import DataError, suggestion
 from ..data.study import Study
 from ..posterior.record import Record
 from ..runner.settings import Resources, Settings
@@ -23,8 +25,16 @@ _DESIGN += ["time", "random", "common", "covariance_by", "events", "censored"]
 
 
 def design_of(options: dict[str, Any]) -> dict[str, Any]:
-    """Those of the options that describe the data."""
-    return {name: options[name] for name in _DESIGN if name in options}
+    """Those of the options that describe the data. Several columns of subjects get one name."""
+    design = {name: options[name] for name in _DESIGN if name in options}
+    if isinstance(parts := design.get("subject"), list | tuple):
+        design["subject"] = "/".join(map(str, parts))
+    for name in ("subject", "visit", "time", "covariance_by"):
+        if is_list_like(design.get(name)):
+            raise DataError(
+                f"{name} must be the name of a column, not {design[name]!r}."
+            )
+    return design
 
 
 def sort_options(
@@ -36,7 +46,7 @@ def sort_options(
     for name in options.keys() - known:
         raise TypeError(f"Unexpected argument {name!r}. {suggestion(name, known)}")
     chosen = [{k: options[k] for k in group if k in options} for group in groups]
-    return chosen[0], Settings(**chosen[1]), Resources(**chosen[2])
+    return design_of(chosen[0]), Settings(**chosen[1]), Resources(**chosen[2])
 
 # %% ../../nbs/api/options.ipynb #90c86349
 def spell_design(data: Any, formula: str, design: dict[str, Any], study: Study) -> str:

@@ -14,6 +14,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from ..base.arguments import as_generator, check_covariance, positive, shaped
+from ..base.checks import CHECKS, accepting
 from ..base.errors import DataError
 from ..base.labels import aligned
 from ..base.limits import check_count
@@ -156,7 +157,8 @@ def simulate(
     }
     design |= {"subject": subject, "common": common, "covariance_by": covariance_by}
     design |= {"visit": visit, "visits": visits} if time is None else {}
-    study = study_for(frame, formula, time, random, **design)
+    with accepting(CHECKS):  # these data are invented, and `fit` will check them
+        study = study_for(frame, formula, time, random, **design)
     given = {"beta": beta, "Sigma": Sigma, "psi": psi, "nu": df, "delta": delta}
     given |= {"beta_shared": beta_shared, "gamma": gamma, "sigma2": sigma2}
     given |= {"D": D, "residual_sd": residual_sd, "beta_common": beta_common}

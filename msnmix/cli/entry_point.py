@@ -36,8 +36,11 @@ def _with_flags(text: str) -> str:
     text = text.replace("labels=False", "--no-labels")
     text = text.replace("missing_covariates='drop'", "--missing-covariates drop")
     text = re.sub(r"(?<=\s)missing=(?=')", "--missing=", text)
+    text = re.sub(
+        r"(?<=\s)missing=\[(.*?)\]", lambda m: f"--missing={_listed(m[1])}", text
+    )
     text = re.sub(r"(?<=\s)visits=\[(.*?)\]", lambda m: f"visits={_listed(m[1])}", text)
-    model = "clusters|family|shared|membership|visits?|time|random|covariance"
+    model = "clusters|family|shared|common|membership|visits?|time|random|covariance"
     model += "|covariance_by|method|analysis|responder|versus|m"
     model += "|subject|names|sheet|decimal|cores|checkpoint|censored|accept"
     names = rf"(?<=\s)(max_draws|draws|{model})=(\S?)"

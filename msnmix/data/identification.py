@@ -11,6 +11,7 @@ import re
 import numpy as np
 
 from ..base.array_types import Bools, Floats
+from ..base.checks import refuse_unless_accepted
 from ..base.errors import DataError, listing, warn
 from ..base.linear_algebra import remainders
 from .study import Study
@@ -46,6 +47,21 @@ def _check_censoring(exact: Floats, outcome: str, where: str, cure: str) -> None
         warn(
             f"All but {count} of the {len(exact)} values of {outcome}{where} are censored, so "
             "the prior will shape their latent mean and spread."
+        )
+
+
+def _check_lags(study: Study) -> None:
+    """Refuse a visit with few subjects between two others, unless the spacing is even."""
+    visits, seen = study.table.visits, np.mean(~study.data.missed, axis=0)
+    steps = np.diff(visits) if visits.dtype.kind in "iuf" else np.ones(1)
+    sparse = (seen > 0) & (seen < np.maximum.accumulate(seen[::-1])[::-1] / 20)
+    sparse &= seen < np.maximum.accumulate(seen) / 20
+    if sparse.any() and not np.allclose(steps, steps[0]):
+        refuse_unless_accepted(
+            "sparse-visit",
+            f"Few subjects were seen at visit {listing(visits[sparse])}, which would add a "
+            "lag between its neighbours for everyone. If those records are off schedule, "
+            "give the planned visits with visits=.",
         )
 
 
@@ -212,7 +228,7 @@ def identify_terms(study: Study, covariance: str = "us") -> Bools:
     """Check the whole design. Returns which columns of U have a coefficient to estimate."""
     if "common" in study.terms and not study.common:
         raise DataError(
-            "common has no term. It never holds an intercept, which is each cluster's own."
+            "common has no term. For a common intercept, write common='~ 1'."
         )
     if isinstance(study, TimedStudy) and not study.terms["main"].names:
         raise DataError("The formula has no term. Use '~ 1', or add the time.")
@@ -235,6 +251,8 @@ def identify_terms(study: Study, covariance: str = "us") -> Bools:
         check_rank(
             study.data.Q.reshape(-1, len(terms.names)), terms.names, "in missingness"
         )
+    if covariance not in ("us", "cs", "csh"):
+        _check_lags(study)
     for j in range(len(study.table.visits)):
         _check_visit(study, j, patterned=covariance != "us")
     if covariance == "us" and not study.levels:

@@ -162,7 +162,7 @@ def read_long(
         raise DataError(
             f"Column {when!r} cannot be both the subject and the visit or time."
         )
-    owner, subjects, who = identify(frame, subject)
+    owner, subjects, who = identify(frame, subject, when)
     found = read_outcomes(frame, left, who, *reading)
     if len(found.names) != 1:
         raise DataError(
@@ -170,11 +170,17 @@ def read_long(
             f"sum, write I({left.strip()})."
         )
     frame = _of_one_kind(frame, when)
-    y, measured = found.Y[:, 0], ~np.isnan(found.Y[:, 0])
-    exports.check_derived(frame, measured, [subject, when, *constant])
-    exports.check_visits(frame, when, owner, y, planned)
+    measured = ~np.isnan(found.Y[:, 0])
+    exports.check_parameters(frame, measured, [subject, when, *constant])
+    if (imputed := exports.imputed_rows(frame, measured)).any():
+        found = found.take(np.where(imputed, -1, np.arange(len(frame))))
     frame = exports.carried(frame, constant, owner, when)
-    if planned and (idle := exports.idle_rows(frame, when, owner, measured)).any():
+    idle = np.zeros(len(frame), dtype=bool)
+    if imputed.any():
+        idle |= exports.spare_rows(frame[when], owner, imputed)
+    if planned:
+        idle |= exports.idle_rows(frame, when, owner, measured & ~imputed)
+    if idle.any():
         frame, found = frame[~idle], found.take(np.flatnonzero(~idle))
         owner, subjects, who = identify(frame, subject)
     return Long(frame, owner, subjects, who, found)
@@ -303,6 +309,8 @@ def from_long(
         keep = visits_to_keep(planned, attended, lags)
         position = np.append(np.where(keep, np.cumsum(keep) - 1, -1), -1)[position]
         planned, kept = planned[keep], kept & (position >= 0)
+        at = pd.Series(planned[position], name=visit)
+        exports.check_visits(frame, at, owner, np.where(kept, y, np.nan), planned=True)
     rows = _Rows(owner, position, kept, measured, len(subjects), len(planned))
     cells = rows.cells()
 

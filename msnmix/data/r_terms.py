@@ -181,8 +181,9 @@ def _bs(
             else ""
         )
         warn(
-            f"bs(){of} is used at {value:g}, beyond its knots, {low:g} to {high:g}, where a "
-            "polynomial soon runs wild. ns() goes on in a straight line."
+            f"bs(){of} is used beyond its knots, where a polynomial soon runs wild. ns() "
+            "goes on in a straight line.",
+            private=f"It is used at {value:g}, and they run from {low:g} to {high:g}.",
         )
     return basis
 

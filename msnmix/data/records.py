@@ -16,9 +16,11 @@ import pandas as pd
 
 from ..base.array_types import Bools, Floats, Ints
 from ..base.errors import DataError, warn
-from .columns import as_numbers, column
-from .exports import peculiarity
+from .columns import as_numbers, check_codes, column
+from .exports import check_visits, peculiarity
 from .layout import Cleaner, of_subjects, read_long, taken, unused
+from .repeats import check_copies
+from .subjects import check_shared_identifiers
 from .table import Covariate, Limits, Table
 
 # %% ../../nbs/data/records.ipynb #3fa426de
@@ -49,6 +51,14 @@ class RecordTable(Table):
             for name, (values, level) in chosen.items()
         }
         return pd.DataFrame(columns, index=pd.RangeIndex(len(rows)))
+
+    def in_order(self) -> tuple[Ints, Floats]:
+        rows = pd.DataFrame(
+            {"owner": self.owner, "time": self.times, "y": self.Y[:, 0]}
+        )
+        rows = rows.dropna().drop_duplicates(["owner", "time"])
+        rows = rows.sort_values(["owner", "time"])
+        return rows["owner"].to_numpy(), rows["y"].to_numpy()
 
     def keys(self) -> dict[str, Any]:
         return {
@@ -116,7 +126,12 @@ def from_records(
     frame, owner, subjects, who, found = read_long(
         frame, left, (subject, time), constant, (scaling, censored), planned=False
     )
-    times, measured = as_numbers(column(frame, time), who), ~np.isnan(found.Y[:, 0])
+    times, y = as_numbers(column(frame, time), who, codes=False), found.Y[:, 0]
+    measured = ~np.isnan(y)
+    check_codes(times.where(measured), who, ordinary=range(-98, 99))
+    check_visits(frame, times, owner, y, planned=False)
+    check_copies(frame, owner, times.to_numpy(), y)
+    check_shared_identifiers(frame, subjects.name, owner)
     if (lost := times.isna().to_numpy() & measured).any():
         raise DataError(
             f"Column {time!r} gives no time for an outcome of {who(int(lost.argmax()))}"

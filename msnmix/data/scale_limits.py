@@ -16,7 +16,7 @@ import pandas as pd
 
 from ..base.array_types import Floats
 from ..base.errors import DataError, suggestion
-from .columns import RowNamer, as_numbers, column
+from .columns import RowNamer, as_numbers, check_codes, column
 from .table import Flag, Limits, Table
 from ..model.censored_values import sides
 
@@ -88,7 +88,9 @@ def read_marked(values: pd.Series, who: RowNamer) -> tuple[Floats, Floats]:
             - parts[0].isin(["<", "≤"]).to_numpy()
         )
         values = values.where(side == 0, parts[1].to_numpy(object))
-    return as_numbers(values, who).to_numpy(), side
+    numbers = as_numbers(values, who, codes=False)
+    check_codes(numbers.where(side == 0), who, ordinary=[0])  # 0 may be "not detected"
+    return numbers.to_numpy(), side
 
 
 _MARKED = re.compile(r"^\s*([<>≤≥])=?\s*([-+]?\d*\.?\d+(?:[eE][-+]?\d+)?)\s*$")

@@ -16,20 +16,27 @@ import numpy as np
 import pandas as pd
 
 from ..base.array_types import Bools, Floats
+from ..base.checks import refuse_unless_accepted
 from ..base.errors import DataError, listing, suggestion, warn
 from ..base.labels import places, whole
 from ..base.limits import check_memory
-from .categories import as_before, as_covariate, check_comparison
-from .columns import column
+from msnmix.data.categories import (
+    as_before,
+    as_covariate,
+    check_comparison,
+    check_numbered,
+)
+from .columns import RowNamer, check_codes, column
 from .covariate_gaps import complete_table
 from .events import Events, off_treatment, read_events
-from .formula_names import quote
-from .formulas import Formula, as_category
+from .formula_names import columns_in, quote
+from .formulas import Formula, as_category, intercept_in
 from .layout import Cleaner, attended_wide, from_long, from_wide, with_visit
+from .repeats import check_carried_forward, check_rows_are_subjects
 from .table import Covariate, Limits, Table
 from .terms import Terms, evaluate
 from .thin_designs import thin_terms
-from .typed_formulas import sides
+from .typed_formulas import one_intercept, sides
 from ..model.censored_values import at_visits
 from ..model.observations import Data
 from ..model.planned_visits import as_data
@@ -168,11 +175,19 @@ class Study:
         )
         for name in (x for x in by_visit if x in frame and x != old.visits.name):
             if (places(frame[name].dropna().unique(), by_visit[name].values) < 0).any():
-                warn(
-                    f"In the fit, {name!r} was the same for everyone at each visit. Those "
-                    "values were used, and not the new ones."
+                refuse_unless_accepted(
+                    "visit-covariates",
+                    f"In the fit, {name!r} was the same for everyone at each visit, so the "
+                    "new data's other values cannot be used. Leave that column out.",
                 )
         return replace(table, covariates=table.covariates | by_visit)
+
+
+def _like(values: pd.Series, who: RowNamer, before: pd.Series) -> pd.Series:
+    values = as_before(values, who, before)
+    if values.dtype != "category":
+        check_codes(values, who, before.unique(), beside=before)
+    return values
 
 
 def cleaners_like(
@@ -180,7 +195,7 @@ def cleaners_like(
 ) -> tuple[dict[str, Cleaner], list[str]]:
     """What gives new columns the types of these, and which of them vary within a subject."""
     cleaners: dict[str, Cleaner] = {
-        name: partial(as_before, before=c.values)
+        name: partial(_like, before=c.values)
         for name, c in known.items()
         if name not in skip
     }
@@ -219,18 +234,25 @@ def _assemble(
 
 # %% ../../nbs/data/study.ipynb #6c8aaea3
 def parse(rights: dict[str, str], known: Collection[str]) -> dict[str, Formula]:
-    """The formula of each role. Common terms are coded as if they followed the others."""
-    beside = " + ".join(
-        f"{rights[role]}" for role in ("main", "shared") if role in rights
-    )
+    """The formula of each role. Common terms are coded as if they followed the others.
+
+    At exact times, the main terms are coded as if they followed a common intercept.
+    """
+    own = " + ".join(rights[role] for role in ("main", "shared") if role in rights)
+    common = intercept_in(rights.get("common", "0"), written=True)
+    beside = {"common": own, "main": "1" if common and "random" in rights else ""}
     whole = rights["main"].strip() in (
         "0",
         "-1",
         "- 1",
-    )  # see `identify_terms` on a trend
+    )  # a trend: see `identify_terms`
     return {
         role: Formula(
-            text, known, beside * (role == "common"), whole and role == "shared"
+            text,
+            known,
+            beside.get(role, ""),
+            whole and role == "shared",
+            intercept=common and role == "common",
         )
         for role, text in rights.items()
     }
@@ -261,7 +283,7 @@ def restore_study(
 
 
 def read_formulas(
-    formula: str, missing_covariates: str, **others: str | None
+    formula: str, missing_covariates: str, timed: bool = False, **others: str | None
 ) -> tuple[str, dict[str, str]]:
     """The left of the formula, and the right side for each role."""
     if missing_covariates not in ("refuse", "drop"):
@@ -269,9 +291,8 @@ def read_formulas(
         raise DataError(f"missing_covariates cannot be {missing_covariates!r}. {hint}")
     left, right = sides(formula, "The formula", outcome=True)
     rights = {"main": right, "membership": "1"}
-    return left, rights | {
-        role: sides(f, role)[1] for role, f in others.items() if f is not None
-    }
+    rights |= {role: sides(f, role)[1] for role, f in others.items() if f is not None}
+    return left, one_intercept(rights, timed)
 
 
 def cleaners_for(
@@ -282,6 +303,10 @@ def cleaners_for(
     for name, constant in (pair for each in parsed for pair in each.equalities()):
         if name in frame:
             check_comparison(column(frame, name), constant)
+    for role, each in zip(rights, parsed, strict=True):
+        for name in each.plain_columns() if role != "covariance_by" else []:
+            if name != label and not as_category(name, parsed)[0]:
+                check_numbered(column(frame, name))
     names = dict.fromkeys(
         name for each in parsed for name in each.columns if name != label
     )
@@ -343,7 +368,7 @@ def build_study(
 
     `lags` says that the covariance has a structure, in which an unattended visit may count.
     """
-    left, rights = read_formulas(formula, missing_covariates, **others)
+    left, rights = read_formulas(formula, missing_covariates, False, **others)
     if covariance_by is not None:
         rights["covariance_by"] = quote(str(column(frame, covariance_by).name))
     label = visit or ("planned_visit" if "visit" in frame else "visit")
@@ -358,10 +383,14 @@ def build_study(
             censored=censored,
         )
         table, left = attended_wide(read, left, visits, lags)
+        if subject is None:
+            used = [*cleaners, *columns_in(left, frame.columns)]
+            check_rows_are_subjects(frame, table.Y, used)
     else:
         table = from_long(
             frame, left, subject, label, visits, cleaners, censored=censored, lags=lags
         )
+    check_carried_forward(*table.in_order())
     study = make_study(table, left, rights, missing_covariates == "drop")
     if (
         visit in study.table.covariates

@@ -79,6 +79,10 @@ class Table:
         """The subject of each row of that frame."""
         return np.repeat(np.arange(len(self.subjects)), len(self.visits) if long else 1)
 
+    def in_order(self) -> tuple[Ints, Floats]:
+        """The subject and the outcome at each of a subject's times, in their order."""
+        return self.owners(True), self.Y.ravel()
+
     def keys(self) -> dict[str, Any]:
         """The subject and the visit of each row of the long frame."""
         visits = np.tile(np.arange(len(self.visits)), len(self.subjects))

@@ -12,6 +12,7 @@ import re
 import numpy as np
 
 from ..base.array_types import Bools, Floats
+from ..base.checks import refuse_unless_accepted
 from ..base.errors import DataError, listing, warn
 from ..base.labels import whole
 from ..base.linear_algebra import remainders
@@ -79,10 +80,15 @@ def thin_terms(table: Table, formula: Formula, terms: Terms, varying: Bools) -> 
                 f"{nobody}, so their mean there cannot be estimated. Leave out that visit or "
                 f"those subjects, or {cure}."
             )
-        warn(
-            f"{nobody}, so one coefficient there is fixed at 0, and they are taken to be like "
-            f"another level. Merge levels, or {cure}."
+        effect = (
+            "so one coefficient there is fixed at 0, and they are taken to be like another "
+            f"level. Merge levels, or {cure}."
         )
+        if share > 0.5 / len(X) ** 0.5:
+            refuse_unless_accepted("unseen-level", f"{nobody}, {effect}")
+        else:
+            said = f"A few subjects have no one like them at visit {listing(visits)}"
+            warn(f"{said}, {effect}", private=f"{nobody}.")
     return np.isin(np.arange(len(varying)), np.flatnonzero(~varying)[thin])
 
 # %% ../../nbs/data/thin_designs.ipynb #22d2d191

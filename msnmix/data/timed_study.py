@@ -20,6 +20,7 @@ from .categories import as_before
 from .covariate_gaps import complete_table
 from .formulas import Formula
 from .records import RecordTable, from_records
+from .repeats import check_carried_forward
 from .scale_limits import as_limits
 from msnmix.data.study import (
     Study,
@@ -261,13 +262,14 @@ def study_for(
         design.pop("missing_covariates", "refuse"),
     )
     left, rights = read_formulas(
-        formula, missing, random="~ 1" if random is None else random, **design
+        formula, missing, True, random="~ 1" if random is None else random, **design
     )
     whole = from_records(
         frame, left, subject, time, cleaners_for(rights, frame, time), censored=censored
     )
     if not whole.measured.any():
         raise DataError(f"No row has a value of {whole.outcomes[0]!r}.")
+    check_carried_forward(*whole.in_order())
     formulas = parse(rights, whole.covariates)
     table = complete_table(whole, formulas, missing == "drop")
     if isinstance(table, RecordTable) and any(

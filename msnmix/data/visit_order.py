@@ -17,6 +17,7 @@ import numpy as np
 import pandas as pd
 
 from ..base.array_types import Ints
+from ..base.checks import refuse_unless_accepted
 from ..base.errors import DataError, listing, warn
 from ..base.labels import places, whole
 
@@ -226,16 +227,19 @@ def natural_order(times: pd.Series, subject: Ints) -> pd.Index:
             f"The order of the visits in column {times.name!r} is not clear: "
             f"{listing(map(repr, labels), 8)}. List them in order with visits=.{guess}"
         )
-    worded = not all(
-        re.fullmatch(r"[^.,]*\d[^.,]*", _plain(x)) for x in labels
-    )  # or 1.10
-    if (not sure and witness is None) or (
-        worded and witness not in (None, order, order[::-1])
-    ):
-        warn(
-            f"Took the visits in column {times.name!r} to come in the order "
-            f"{listing(labels[order], 12)}. If they do not, list them with visits=."
-        )
+    decimals = any(
+        re.search(r"\d[.,]\d", str(x)) for x in labels
+    )  # 1.10 may follow 1.2
+    worded = not all(re.search(r"\d", str(x)) for x in labels)
+    contrary = witness not in (None, order, order[::-1])
+    said = (
+        f"The visits in column {times.name!r} seem to come in the order "
+        f"{listing(labels[order], 12)}. To be sure of their order, list them with visits=."
+    )
+    if (not sure and witness is None) or (decimals and contrary):
+        refuse_unless_accepted("visit-order", said)
+    elif worded and contrary:
+        warn(said)
     return labels[order]
 
 

@@ -27,7 +27,7 @@ from ..data.scale_limits import as_limits
 from ..data.study import Study, parse, restore_study
 from ..data.table import Covariate, Flag, Table
 from ..data.timed_study import assemble_records
-from ..data.typed_formulas import from_python
+from ..data.typed_formulas import from_python, without_intercept
 from ..data.user_prior import Prior, given
 from .record import FitLike, Record
 from .variables import dimensions, labels_of
@@ -195,6 +195,9 @@ def _read(path: Path) -> tuple[Study, xr.Dataset, Record]:
         about["formulas"] = {
             role: from_python(x) for role, x in about["formulas"].items()
         }
+    common = about["labels"].get("common_term")
+    if common and "Intercept" not in common:  # older releases ignored a 1 in common=
+        about["formulas"]["common"] = without_intercept(about["formulas"]["common"])
     stored = stored.astype(float).drop_attrs()
     study, labels = _study(stored, about), about["labels"]
     posterior = stored[[v for v in stored.data_vars if "draw" in stored[v].dims]]

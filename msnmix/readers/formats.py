@@ -16,6 +16,7 @@ import pandas as pd
 
 from ..base.checks import Accept, accepting
 from ..base.errors import DataError
+from ..base.labels import whole
 from ..base.limits import check_memory
 from .compressed import is_compressed, unpack
 from .delimited import Reading, read_text
@@ -150,7 +151,10 @@ def read_table(
 
 # %% ../../nbs/readers/formats.ipynb #7fe4cb5a
 def as_frame(data: Any, subject: str | None = None) -> pd.DataFrame:
-    """A pandas frame from a pandas frame, a polars frame or a path."""
+    """A pandas frame from a pandas frame, a polars frame or a path.
+
+    A `subject` such as "site/id" that is no column is made from the columns that it names.
+    """
     if isinstance(data, str | os.PathLike):
         data = read_table(data, subject=subject)
     elif type(data).__module__.startswith("polars") and hasattr(data, "lazy"):
@@ -167,7 +171,12 @@ def as_frame(data: Any, subject: str | None = None) -> pd.DataFrame:
         raise DataError(f"The data must be a data frame or a file's path, not {kind}.")
     if not len(data):
         raise DataError("The data have no rows.")
-    if subject is not None and subject not in data and subject in data.index.names:
+    parts = (
+        [subject] if subject in [*data, *data.index.names] else str(subject).split("/")
+    )
+    if subject is not None and any(
+        x not in data and x in data.index.names for x in parts
+    ):
         data = data.reset_index()
     data = data.rename(columns=str)
     # Arrow's columns refuse to compare across types, and do not count NaN as missing.
@@ -175,4 +184,9 @@ def as_frame(data: Any, subject: str | None = None) -> pd.DataFrame:
         if isinstance(dtype, pd.ArrowDtype):
             plain = data.iloc[:, place].array.__arrow_array__().to_pandas()
             data.isetitem(place, plain.array)
+    if len(parts) > 1 and all(list(data).count(part) == 1 for part in parts):
+        keys = data[parts].astype(object).itertuples(index=False)
+        joined = pd.Series(["/".join(str(whole(x)) for x in key) for key in keys])
+        blank = (data[parts].isna() | data[parts].isin([""])).any(axis=1)
+        data[subject] = joined.mask(blank.to_numpy()).array
     return data

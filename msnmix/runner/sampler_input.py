@@ -8,7 +8,7 @@ __all__ = ['SamplerInput', 'choose_prior', 'made_independent']
 # %% ../../nbs/runner/sampler_input.ipynb #d5267467
 from dataclasses import dataclass, replace
 
-from ..base.checks import accepted
+from ..base.checks import accepted, refuse_unless_accepted
 from ..base.errors import DataError, warn
 from ..base.linear_algebra import explaining_singularity
 from ..data.coordinates import Coordinates, standardised
@@ -41,7 +41,7 @@ def choose_prior(study: Study, settings: Settings, wishes: Wishes) -> SamplerInp
     if n < K:
         raise DataError(f"There are {K} clusters but only {n} subjects.")
     for message in [m for wish in listed(wishes) for m in misfits(wish, study)][:1]:
-        warn(message)
+        refuse_unless_accepted("other-prior", message)
     with one_thread(), explaining_singularity():
         coordinates, data = standardised(
             study, settings.covariance, settings.equal_covariance
@@ -51,6 +51,12 @@ def choose_prior(study: Study, settings: Settings, wishes: Wishes) -> SamplerInp
             warn(
                 f"With random='~ 0' there is no random effect to skew, "
                 f"so this is family={plain!r}."
+            )
+        if "Intercept" in study.common and K > 1 and settings.family.startswith("skew"):
+            warn(
+                "In a skewed family the common intercept is that of the clusters' locations, "
+                "so their means there may still differ, and the chains mix slowly. For one "
+                "mean, use family='normal' or 't'."
             )
         model = K, settings.family, settings.df
         priors = resolve(wishes, model, data, study, coordinates)

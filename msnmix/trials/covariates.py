@@ -15,7 +15,7 @@ import pandas as pd
 
 from ..base.array_types import Bools, Floats
 from ..base.errors import DataError, listing, warn
-from ..data.categories import as_covariate
+from ..data.categories import as_covariate, check_numbered
 from ..data.formula_names import quote
 from ..data.formulas import Formula
 from ..data.layout import with_visit
@@ -97,6 +97,8 @@ def _as_written(study: Study, arms: Arms, text: str) -> Adjustment:
                 pd.Series(pd.Categorical.from_codes(arms.of, arms.levels)),
                 "subject",
             )
+        if name in formula.plain_columns() and not formula.is_category(name):
+            check_numbered(values)
         columns[name] = Covariate(
             as_covariate(
                 values.rename(name),
