@@ -1,6 +1,7 @@
 """Saved fits and checkpoints."""
 
 import json
+import re
 import shutil
 
 import numpy as np
@@ -8,7 +9,7 @@ import pandas as pd
 import pytest
 import xarray as xr
 from conftest import ROOT
-from helpers import assert_same_within_monte_carlo_error, quick
+from helpers import assert_same_within_monte_carlo_error, quick, small_trial
 
 import msnmix
 from msnmix.posterior import storage
@@ -30,13 +31,23 @@ def fit(cohort):
 
 
 def test_a_loaded_fit_is_the_same(cohort, fit, tmp_path):
-    fit.save(path := tmp_path / "fit.nc")
+    fit.save(path := tmp_path / "fit.nc", other_columns=True)
     loaded = msnmix.load(path)
     assert loaded.posterior.identical(fit.posterior) and repr(loaded) == repr(fit)
     assert repr(loaded.prior) == repr(fit.prior) and loaded.warnings == fit.warnings
     assert loaded.predict(cohort[:30]).equals(fit.predict(cohort[:30]))
     assert loaded.impute(2, rng=1).equals(fit.impute(2, rng=1))
     assert list(tmp_path.iterdir()) == [path]
+
+
+@pytest.mark.filterwarnings("ignore::msnmix.DataWarning")
+def test_a_loaded_fit_knows_the_visits_that_were_left_out(tmp_path):
+    data = small_trial(weeks=(0, 4, 8, 12))
+    data.loc[data["week"] == 8, "score"] = np.nan
+    fit = quick(data, "score ~ arm", subject="patient", visit="week", family="normal")
+    fit.save(path := tmp_path / "fit.nc")
+    table = msnmix.load(path).study.table
+    assert table.schedule == (0, 4, 8, 12) and table.visits.tolist() == [0, 4, 12]
 
 
 def test_format_1_still_opens():
@@ -130,9 +141,9 @@ def test_a_stored_formula_runs_no_code(tmp_path):
 def test_newer_and_damaged_files(tmp_path):
     path = rewrite(
         tmp_path / "fit.nc",
-        lambda stored, text: stored.attrs.update(msnmix_format=4) or text,
+        lambda stored, text: stored.attrs.update(msnmix_format=5) or text,
     )
-    with pytest.raises(msnmix.DataError, match=r"format version 4.*Upgrade"):
+    with pytest.raises(msnmix.DataError, match=r"format version 5.*Upgrade"):
         msnmix.load(path)
     whole = FORMAT_1.read_bytes()
     flipped = whole[:-3000] + bytes([whole[-3000] ^ 1]) + whole[-2999:]
@@ -140,6 +151,71 @@ def test_newer_and_damaged_files(tmp_path):
         path.write_bytes(damaged)
         with pytest.raises(msnmix.DataError, match="truncated or damaged"):
             msnmix.load(path)
+
+
+def flipped_headers(whole):
+    """Copies with one bit flipped in the first or the last letter of a name."""
+    header = whole[: whole.index(b"description") + 11]
+    names = [x for x in re.finditer(rb"[A-Za-z][a-z_]+\d?", header) if x.start() > 3]
+    for name in names:
+        for at in (name.start(), name.end() - 1):
+            yield whole[:at] + bytes([whole[at] ^ 1]) + whole[at + 1 :]
+
+
+def with_version(whole, version):
+    at = whole.index(b"msnmix_format") + 27
+    assert 1 <= whole[at] <= storage.FORMAT_VERSION
+    return whole[:at] + bytes([version]) + whole[at + 1 :]
+
+
+def test_the_hash_covers_names_dimensions_and_the_version(fit, tmp_path):
+    fit.save(path := tmp_path / "fit.nc")
+    whole, stored = path.read_bytes(), xr.load_dataset(path, decode_cf=False)
+    swapped = {"cluster": "chain", "chain": "cluster"}  # which both have length 2
+    edits = [
+        stored.rename(psi="alpha", alpha="psi"),
+        stored.assign(
+            nu=([swapped.get(x, x) for x in stored["nu"].dims], stored["nu"].data)
+        ),
+        stored.assign(nu=stored["nu"].assign_attrs(scale_factor=2.0)),
+        stored,
+    ]
+    bare = {name: {"_FillValue": None} for name in stored}
+    *edited, same = (bytes(x.to_netcdf(engine="scipy", encoding=bare)) for x in edits)
+    older = [with_version(whole, version) for version in range(4)]
+    for damaged in [*flipped_headers(whole), *edited, *older]:
+        path.write_bytes(damaged)
+        with pytest.raises(msnmix.DataError, match="truncated or damaged"):
+            msnmix.load(path)
+    path.write_bytes(same)
+    assert msnmix.load(path).posterior.identical(fit.posterior)
+
+
+@pytest.mark.parametrize(
+    ("stem", "name"),
+    [
+        ("format_1", b"psi"),
+        ("format_1", b"gamma"),
+        ("format_2", b"draw"),
+        ("format_3_censored", b"outcome_low"),
+        ("format_3_strata", b"beta_common"),
+        ("format_3_times", b"random_term_bis"),
+    ],
+)
+def test_a_flipped_name_in_an_older_file(stem, name, tmp_path):
+    whole = FORMAT_1.with_stem(stem).read_bytes()
+    flipped = whole.replace(name, name[:-1] + bytes([name[-1] ^ 1]), 1)
+    (path := tmp_path / "fit.nc").write_bytes(flipped)
+    with pytest.raises(msnmix.DataError, match="truncated or damaged"):
+        msnmix.load(path)
+
+
+@pytest.mark.parametrize("version", [0, 1, 2, 4])
+def test_a_flipped_version_in_an_older_file(version, tmp_path):
+    whole = FORMAT_1.with_stem("format_3_events").read_bytes()
+    (path := tmp_path / "fit.nc").write_bytes(with_version(whole, version))
+    with pytest.raises(msnmix.DataError, match="truncated or damaged"):
+        msnmix.load(path)
 
 
 def test_a_failed_save_leaves_the_old_file(fit, tmp_path, monkeypatch):

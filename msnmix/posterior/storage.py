@@ -22,6 +22,7 @@ import xarray as xr
 from ..base.disk import atomically
 from ..base.errors import DataError
 from ..data.events import Events
+from ..data.formula_names import columns_in
 from ..data.records import RecordTable
 from ..data.scale_limits import as_limits
 from ..data.study import Study, parse, restore_study
@@ -33,7 +34,7 @@ from .record import FitLike, Record
 from .variables import dimensions, labels_of
 
 # %% ../../nbs/posterior/storage.ipynb #4b912568
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 
 
 def plain(value: Any) -> Any:
@@ -52,8 +53,12 @@ def plain(value: Any) -> Any:
 
 
 def _checksum(stored: xr.Dataset) -> str:
-    digest = hashlib.sha256()
-    for name in sorted(map(str, stored.data_vars)):
+    digest, names = hashlib.sha256(), sorted(map(str, stored.data_vars))
+    if stored.attrs["msnmix_format"] >= 4:
+        layout = [[x, stored[x].dims, stored[x].shape, stored[x].attrs] for x in names]
+        attributes = {key: x for key, x in stored.attrs.items() if key != "sha256"}
+        digest.update(json.dumps(plain([attributes, layout]), sort_keys=True).encode())
+    for name in names:
         digest.update(np.ascontiguousarray(stored[name].to_numpy(), dtype="<f8").data)
     return digest.hexdigest()
 
@@ -83,10 +88,16 @@ def _restore_other(about: dict[str, Any]) -> Covariate:
     )
 
 
+def _describe_events(events: Events | None, reasons: bool) -> dict[str, Any] | None:
+    if events is None:
+        return None
+    return events._asdict() | ({} if reasons else {"reason": [""] * len(events.reason)})
+
+
 def save(
-    fit: FitLike, path: str | os.PathLike[str], other_columns: bool = True
+    fit: FitLike, path: str | os.PathLike[str], other_columns: bool = False
 ) -> None:
-    """Write a fit to one netCDF file."""
+    """Write a fit to one netCDF file. `other_columns` adds those that the model did not use."""
     study, table, posterior = fit.study, fit.study.table, fit.posterior
     stored = posterior.drop_vars(list(posterior.coords))
     if not stored["beta"].size:  # netCDF has no empty axis
@@ -109,14 +120,17 @@ def save(
         numbers = values if levels is None else values.cat.codes
         stored[f"covariate_{c}"] = f"{level}_row", numbers.to_numpy(dtype=float)
         covariates.append({"name": name, "level": level, "categories": levels})
+    used = {*columns_in(study.left), *(table.censored or ())}  # but not as covariates
+    others = [name for name in table.others if other_columns or name in used]
     description = {
         "subjects": {"name": table.subjects.name, "data": table.subjects},
         "visits": {"name": table.visits.name, "data": table.visits},
+        "schedule": table.schedule,
         "outcomes": table.outcomes,
         "wide": table.wide,
         "covariates": covariates,
-        "others": [_describe_other(*x) for x in table.others.items() if other_columns],
-        "events": study.events and study.events._asdict(),
+        "others": [_describe_other(name, table.others[name]) for name in others],
+        "events": _describe_events(study.events, reasons=other_columns),
         "left": study.left,
         "scaling": table.scaling,
         "censored": table.censored,
@@ -128,9 +142,13 @@ def save(
     }
     text = json.dumps(plain(description))
     stored["description"] = "byte", np.frombuffer(text.encode(), np.int8)
-    stored.attrs = {"msnmix_format": FORMAT_VERSION, "sha256": _checksum(stored)}
+    stored = stored.drop_attrs().assign_attrs(msnmix_format=FORMAT_VERSION)
+    stored.attrs["sha256"] = _checksum(stored)
+    bare = {name: {"_FillValue": None} for name in stored}  # which xarray would add
     with atomically(path) as temporary:
-        stored.to_netcdf(temporary, engine="scipy", format="NETCDF3_64BIT")
+        stored.to_netcdf(
+            temporary, engine="scipy", format="NETCDF3_64BIT", encoding=bare
+        )
 
 # %% ../../nbs/posterior/storage.ipynb #de51d04d
 _POOLED = (
@@ -161,6 +179,7 @@ def _study(stored: xr.Dataset, about: dict[str, Any]) -> Study:
         further["censored"] = as_limits(
             [Flag(x) if x in about.get("flags", []) else x for x in limits]
         )
+    further["schedule"] = tuple(about.get("schedule", ()))
     if "owner" in stored:
         owner = stored["owner"].to_numpy().astype(np.int64)
         records = RecordTable(
@@ -179,6 +198,16 @@ def _study(stored: xr.Dataset, about: dict[str, Any]) -> Study:
     )
 
 
+def _check_layout(stored: xr.Dataset, study: Study) -> None:
+    known = {"description", "outcome", "owner"}
+    known |= {f"outcome_{mark}" for mark in ("side", "low", "high", "raw")}
+    known |= {f"covariate_{c}" for c in range(len(study.table.covariates))}
+    drawn = {name: ("chain", "draw", *x) for name, x in dimensions(study).items()}
+    for name, variable in stored.items():
+        if name not in known and variable.dims != drawn.get(str(name)):
+            raise ValueError(f"it has a variable {name}{variable.dims}")
+
+
 def _read(path: Path) -> tuple[Study, xr.Dataset, Record]:
     with path.open("rb") as file:
         stored = xr.load_dataset(file, engine="scipy", decode_cf=False)
@@ -190,6 +219,8 @@ def _read(path: Path) -> tuple[Study, xr.Dataset, Record]:
     if stored.attrs["sha256"] != _checksum(stored):
         raise ValueError("its checksum is wrong")
     about = json.loads(stored["description"].to_numpy().tobytes())
+    if version < 1 or (version < 3 and "others" in about):
+        raise ValueError("its version is not that of its content")
     if version < 3:
         about["left"] = from_python(about["left"])
         about["formulas"] = {
@@ -200,6 +231,8 @@ def _read(path: Path) -> tuple[Study, xr.Dataset, Record]:
         about["formulas"]["common"] = without_intercept(about["formulas"]["common"])
     stored = stored.astype(float).drop_attrs()
     study, labels = _study(stored, about), about["labels"]
+    if version < 4:
+        _check_layout(stored, study)
     posterior = stored[[v for v in stored.data_vars if "draw" in stored[v].dims]]
     if not labels["term"]:
         dims = ("chain", "draw", "cluster", "term", "visit")
