@@ -132,16 +132,32 @@ def test_subjects_are_never_matched_by_position(cohort, cohort_fit, later):
         quick(cohort).distal(later, "bmi ~ 1")
 
 
-@pytest.mark.parametrize(
-    ("formula", "message"),
-    [
-        ("I(cluster > 1) ~ 1", "Next to nobody"),
-        ("exp(2 * bmi - 40) ~ 1", "far from normal"),
-    ],
-)
-def test_an_unsuitable_outcome_gets_a_warning(cohort_fit, later, formula, message):
-    with pytest.warns(DataWarning, match=message):
-        assert np.isfinite(cohort_fit.distal(later, formula)["se"]).all()
+def test_an_event_that_a_cluster_lacks_is_refused(cohort_fit, later):
+    with pytest.raises(DataError, match=r"Next to nobody.*accept='rare-event'"):
+        cohort_fit.distal(later, "I(cluster > 1) ~ 1")
+    with pytest.warns(DataWarning, match="overruled"):
+        table = cohort_fit.distal(later, "I(cluster > 1) ~ 1", accept="rare-event")
+    assert np.isfinite(table["se"]).all() and "overruled" in table.attrs["warnings"][0]
+
+
+def test_a_skewed_outcome_is_refused_where_it_makes_a_difference(overlapping):
+    """The clusters do not differ in it, and overlap enough for its tail to pass for one."""
+    fit, people = overlapping
+    people = people.assign(cost=np.random.default_rng(1).lognormal(size=len(people)))
+    with pytest.raises(DataError, match=r"far from normal.*least squares gives"):
+        fit.distal(people, "cost ~ 1")
+    with pytest.warns(DataWarning, match="overruled"):
+        biased = fit.distal(people, "cost ~ 1", accept="skewed-later-outcome")
+    assert biased.loc[GAP, "p"] < 1e-6
+    assert fit.distal(people, "log(cost) ~ 1").loc[GAP, "p"] > 0.001
+
+
+def test_a_skewed_outcome_stands_where_the_clusters_are_clear(cohort_fit, later):
+    with pytest.warns(DataWarning, match=r"far from normal.*nearly the same"):
+        gap = cohort_fit.distal(later, "exp(2 * bmi - 40) ~ 1").loc[GAP]
+    labels = later["id"].map(cohort_fit.labels)
+    means = np.exp(2 * later["bmi"] - 40).groupby(labels).mean()
+    assert abs(gap["estimate"] - (means[2] - means[1])) < gap["se"] / 2
 
 
 def test_the_command_writes_the_table_the_figure_and_the_section(

@@ -105,8 +105,11 @@ def test_the_prior_of_a_fit_with_other_terms_is_not_taken_in_silence():
         data[:99], "a + b ~ 1", membership="~ age", prior=prior, **options
     )
     assert "The prior is from" not in " ".join(same.warnings)
+    other = options | {"membership": "~ log(age)", "prior": prior}
     with pytest.raises(msnmix.DataError, match=r"terms Intercept, age, not .*log\(age"):
-        msnmix.fit(data, "a + b ~ 1", membership="~ log(age)", prior=prior, **options)
+        msnmix.fit(data, "a + b ~ 1", **other)
+    overruled = msnmix.fit(data, "a + b ~ 1", **other, accept="other-prior")
+    assert "'other-prior' was overruled" in " ".join(overruled.warnings)
     copies = [
         msnmix.Prior(**asdict(prior)),
         msnmix.Prior(**vars(prior)),

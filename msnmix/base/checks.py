@@ -44,6 +44,9 @@ CHECKS = {
     "flag-reversed": "Flagged outcomes were censored at the side that they lie far from.",
     "flag-without-value": "Empty outcomes that are flagged as censored count as missed.",
     "not-detected": "ND was read as below the limit of detection.",
+    # Later outcomes
+    "rare-event": "A later outcome's event was compared, though it hardly varies in a cluster.",
+    "skewed-later-outcome": "A later outcome that is far from normal was taken for normal.",
     # Trials
     "arm-means": "The model's arm means contradict the data's, and were used.",
 }

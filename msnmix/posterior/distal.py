@@ -8,6 +8,7 @@ __all__ = ['source_of', 'check_clusters', 'distal_table']
 # %% ../../nbs/posterior/distal.ipynb #c46d2e0f
 import itertools
 import re
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,7 @@ import pandas as pd
 from scipy import special
 
 from ..base.array_types import Floats
+from ..base.checks import refuse_unless_accepted
 from ..base.errors import DataError, listing, warn
 from ..base.linear_algebra import remainders
 from ..data.coordinates import whitener
@@ -70,7 +72,10 @@ def _estimate(fit: FitLike, later: Later) -> tuple[Floats, Floats, Floats]:
         for s, delta in enumerate(theta.delta)
     )
     x, covariance = two_step(step, p, pi, draws)
-    _check_outcome(step, x, step.weigh(x, p, pi)[2][:, known], later, clusters)
+    if binary:
+        _check_events(step, step.weigh(x, p, pi)[2], later, clusters)
+    else:
+        _check_normality(step, x, covariance, p, pi, later.name, unit)
     back = unit * np.eye(K + len(A), len(x))
     back[K:, K : K + len(A)] = unit * A
     return (
@@ -80,27 +85,54 @@ def _estimate(fit: FitLike, later: Later) -> tuple[Floats, Floats, Floats]:
     )
 
 # %% ../../nbs/posterior/distal.ipynb #1fe93985
-def _check_outcome(
-    step: SecondStep, x: Floats, r: Floats, later: Later, clusters: pd.Index
+def _check_events(
+    step: SecondStep, r: Floats, later: Later, clusters: pd.Index
 ) -> None:
-    (a, b, log_sd, _), known = step.split(x), ~np.isnan(step.y)
-    y = step.y[known]
-    if step.binary:
-        if (rare := np.minimum(r @ y, r @ (1 - y)) < 2).any():
-            warn(
-                "Next to nobody, or next to everybody, "
-                f"in cluster {listing(clusters[rare])} has "
-                f"{later.event}. Its odds ratios, their intervals and the tests are unreliable."
-            )
-        return
-    e = (y - a[:, None] - step.X[known] @ b) * np.exp(-log_sd[:, None])
-    skewness, kurtosis = (np.sum(r * e**power) / len(y) for power in (3, 4))
-    if abs(skewness) > max(0.5, 3 * (6 / len(y)) ** 0.5) or kurtosis > 6:
-        warn(
-            f"Within the clusters, {later.name!r} is far from normal (skewness {skewness:.1f}, "
-            f"kurtosis {kurtosis:.1f}), which can bias their differences. Transform it in the "
-            "formula, or compare the odds of passing a threshold."
+    """Refuse a binary outcome that hardly varies in a cluster. `r` is (K, n) probabilities."""
+    if (rare := np.minimum(r @ (step.y == 0), r @ (step.y == 1)) < 2).any():
+        refuse_unless_accepted(
+            "rare-event",
+            f"Next to nobody, or next to everybody, in cluster {listing(clusters[rare])} has "
+            f"{later.event}, so its odds ratios, their intervals and the tests would come from "
+            "the prior. Choose an event that every cluster has some of, or count the events "
+            "by fit.labels.",
         )
+
+
+def _check_normality(
+    step: SecondStep,
+    x: Floats,
+    V: Floats,
+    p: Floats,
+    pi: Floats,
+    name: str,
+    unit: float,
+) -> None:
+    """Refuse an outcome that is far from normal, if least squares gives other differences."""
+    (a, b, log_sd, _), known = step.split(x), ~np.isnan(step.y)
+    y, X, r = step.y[known], step.X[known], step.weigh(x, p, pi)[2][:, known]
+    e = (y - a[:, None] - X @ b) * np.exp(-log_sd[:, None])
+    skewness, kurtosis = (np.sum(r * e**power) / len(y) for power in (3, 4))
+    if abs(skewness) <= max(0.5, 3 * (6 / len(y)) ** 0.5) and kurtosis <= 6:
+        return
+    q = replace(step, y=np.full_like(step.y, np.nan)).weigh(x, p, pi)[2][:, known]
+    plain = np.linalg.lstsq(np.hstack([q.T, X]), y)[0]
+    h, k = np.triu_indices(step.K, 1)
+    ours, theirs = a[k] - a[h], plain[k] - plain[h]
+    apart = np.abs(ours - theirs) / np.sqrt(V[k, k] + V[h, h] - 2 * V[h, k])
+    said = (
+        f"Within the clusters, {name!r} is far from normal (skewness {skewness:.1f}, "
+        f"kurtosis {kurtosis:.1f})"
+    )
+    if apart[worst := apart.argmax()] > 0.5:
+        refuse_unless_accepted(
+            "skewed-later-outcome",
+            f"{said}. Taking it for normal puts two clusters {unit * ours[worst]:.3g} apart, "
+            f"where least squares gives {unit * theirs[worst]:.3g}. Transform it in the "
+            "formula, or compare the odds of passing a threshold.",
+        )
+    else:
+        warn(f"{said}, but least squares gives nearly the same differences.")
 
 # %% ../../nbs/posterior/distal.ipynb #82c4964f
 def _rows(C: Floats, x: Floats, V: Floats, level: float) -> pd.DataFrame:
@@ -145,6 +177,12 @@ def _words(
     }
 
 
+def _unshared(later: Later) -> list[str]:
+    """The terms of categories that only one subject has, which a report does not name."""
+    counts = np.count_nonzero(np.nan_to_num(later.X), axis=0)
+    return [x for x, n in zip(later.terms, counts, strict=True) if n == 1 and "[" in x]
+
+
 def distal_table(fit: FitLike, later: Later, level: float) -> pd.DataFrame:
     """The result of `Fit.distal`."""
     clusters = fit.posterior.indexes["cluster"].tolist()
@@ -174,6 +212,7 @@ def distal_table(fit: FitLike, later: Later, level: float) -> pd.DataFrame:
         "level": level,
         "source": source_of(fit),
         "adjusted": bool(later.terms),
+        "unshared": _unshared(later),
         "means": {"cluster": clusters} | means.to_dict("list"),
     }
     return table
