@@ -30,11 +30,11 @@ def test_each_partition_gets_a_third(fit):
     assert alone == {0, 1, 2}
 
 
-def test_the_subjects_in_dispute_are_named(fit):
+def test_the_subjects_in_dispute_are_counted(fit):
     (said,) = fit.warnings
-    moved = np.flatnonzero(fit.modes[0].labels != fit.modes[1].labels)
-    named = said.split("of the subjects (")[1].split(", ")[:3]
-    assert "3 different partitions" in said and set(map(int, named)) <= set(moved)
+    moved = np.mean(fit.modes[0].labels != fit.modes[1].labels)
+    assert "3 different partitions" in said
+    assert f"disagrees with mode 1 on {moved:.0%} of the subjects. Mode 3" in said
 
 
 def test_drawn_labels_keep_each_partition_whole(fit):

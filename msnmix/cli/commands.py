@@ -35,6 +35,7 @@ from msnmix.report.output_folder import (
     write_csv,
     write_fit,
 )
+from ..report.privacy import public_terms
 
 # %% ../../nbs/cli/commands.ipynb #cc812595
 def _read(options: Options) -> None:
@@ -63,7 +64,7 @@ def _cluster(options: Options) -> Iterator[None]:
                 raise DataError(
                     f"Cannot reach a Dask scheduler at {address}: {error}"
                 ) from None
-            options["executor"] = client.get_executor(pure=False)
+            options["executor"] = client
         yield
 
 # %% ../../nbs/cli/commands.ipynb #e39fdc48
@@ -104,7 +105,8 @@ def _finish(
             with pd.option_context(
                 "display.float_format", "{:.4g}".format, "display.width", 120
             ):
-                text += f"\n\nLater outcome: {arguments['formula']}\n{distal[-1]!r}"
+                text += f"\n\nLater outcome: {arguments['formula']}\n"
+                text += repr(public_terms(distal[-1]))
         except DataError as error:  # no reason to lose the rest
             warn(f"--distal {arguments['formula']!r} was left out. {error}")
     with keeping([result], out):

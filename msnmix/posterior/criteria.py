@@ -166,10 +166,11 @@ def all_criteria(
     left_out, k = np.hstack(smoothed)
     if (bad := ~(k <= 0.7)).any():
         warn(
-            f"LOO is unreliable for {bad.sum()} subject(s) with Pareto k above 0.7: "
-            f"{listing(subjects[bad])}. msnmix.compare({{'model': fit}}) repairs it by "
-            "refitting without them. If they are outliers, try family='skew-t'.",
+            f"LOO is unreliable for {bad.sum()} subject(s) with Pareto k above 0.7. "
+            "msnmix.compare({'model': fit}) repairs it by refitting without them. If they "
+            "are outliers, try family='skew-t'.",
             ConvergenceWarning,
+            private=f"Subjects: {listing(subjects[bad])}.",
         )
     fit, mean, variance = np.concatenate(sums, axis=1)
     loo = _criterion("LOO", fit, fit - left_out, subjects)

@@ -9,11 +9,9 @@ __all__ = ['find_modes', 'describe_modes', 'one_mode']
 from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 import xarray as xr
 
 from ..base.array_types import Bools, Ints
-from ..base.errors import listing
 from .diagnostics import diagnose, flatten
 from .doubts import enough_draws, shortfall
 from .record import FitLike, Record
@@ -63,10 +61,8 @@ def find_modes(z: Allocations, K: int, named: bool) -> tuple[Ints, Ints]:
     return rank[mode], np.array(orders)[part]
 
 # %% ../../nbs/posterior/modes.ipynb #593859b1
-def describe_modes(
-    z: Allocations, mode: Ints, K: int, subjects: pd.Index, converged: bool
-) -> list[str]:
-    """A message if there are several modes. `z` has a column for each of these `subjects`."""
+def describe_modes(z: Allocations, mode: Ints, K: int, converged: bool) -> list[str]:
+    """A message if there are several modes. It counts the disputed subjects, and names none."""
     if not mode.any():
         return []
     weights = np.bincount(mode) / len(mode)
@@ -77,18 +73,14 @@ def describe_modes(
         words.append(
             f"Mode {m + 1} has {weights[m]:.0%} of the draws, and splits the subjects {sizes}"
         )
-        moved = np.flatnonzero(disputed(belief, beliefs[0]).any(axis=0))
-        moved = moved[
-            np.argsort(-np.abs(belief - beliefs[0]).max(axis=0)[moved], kind="stable")
-        ]
         if m:
-            share, who = len(moved) / len(subjects), listing(subjects[moved])
+            share = disputed(belief, beliefs[0]).any(axis=0).mean()
             words[-1] += f"; it disagrees with mode 1 on {share:.0%} of the subjects"
-            words[-1] += f" ({who})" * bool(who)
         words[-1] += "."
     words.append(
         "Every estimate averages over the modes, by fit.mode_weights; fit.modes holds a "
-        "fit for each, in this order, and the report shows them."
+        "fit for each, in this order, and the report shows them. Compare their labels "
+        "to see who moves."
     )
     if not converged:
         words.append(

@@ -22,6 +22,7 @@ from msnmix.report.printed import (
     model_words,
     unmeasured_words,
 )
+from .privacy import masking, unshared_categories
 
 # %% ../../nbs/report/conclusions.ipynb #6b6fea6a
 class TermWords(NamedTuple):
@@ -45,7 +46,7 @@ def _per_unit(column: str, sd: float) -> TermWords:
 def term_words(study: Study) -> dict[str, TermWords]:
     """Those of each plain term."""
     formula, names = study.formulas["membership"], study.terms["membership"].names
-    words = {}
+    words, unshared = {}, unshared_categories(study)
     for column in formula.columns:
         values = study.table.covariates[column].values
         used = [names[place] for place in formula.terms_using(column)]
@@ -54,7 +55,10 @@ def term_words(study: Study) -> dict[str, TermWords]:
         elif used == [column]:
             words[column] = _per_unit(column, values.astype(float).std())
         for start in (column, f"C({column})"):
-            levels = {f"{start}[T.{level}]": level for level in values.unique()}
+            levels = {
+                f"{start}[T.{level}]": unshared.get(column, {}).get(level, level)
+                for level in values.unique()
+            }
             if set(used) < set(levels) and len(used) == len(levels) - 1:
                 (base,) = (levels[term] for term in set(levels) - set(used))
                 for term in used:
@@ -76,8 +80,10 @@ def odds_table(fit: FitLike) -> pd.DataFrame:
     odds = classification.odds_ratios(fit.posterior, 0.95).reset_index()
     known, numbers = term_words(fit.study), ["odds_ratio", "lower", "upper"]
     words = [
-        known.get(term, TermWords(f"for each further unit of the term {term}", term))
-        for term in odds["term"]
+        known.get(term, TermWords(f"for each further unit of the term {shown}", shown))
+        for term, shown in zip(
+            odds["term"], odds["term"].map(masking(fit)), strict=True
+        )
     ]
     odds["clear"] = (odds["lower"] > 1) | (odds["upper"] < 1)
     odds[numbers] = odds[numbers].pow([x.unit for x in words], axis=0).map(_spelled)

@@ -19,6 +19,7 @@ from ..posterior.diagnostics import describe
 from ..posterior.record import FitLike
 from ..posterior.variables import shares, spaced
 from .fonts import legible
+from .privacy import unshared_categories
 from .style import axes_or_new, legend, look, plain, tick_labels
 from .time_figures import draw_follow_up
 
@@ -84,7 +85,9 @@ def plot_membership(
             ax.fill_between(grid, *span, color=look(k)["color"], alpha=0.2)
             ax.plot(grid, line["mean"], markevery=3, label=label, **look(k))
     if few:
-        tick_labels(ax, np.arange(len(grid)), pd.Index(grid, name=name))
+        aliases = unshared_categories(study).get(name, {})
+        shown = pd.Index([aliases.get(x, x) for x in grid], name=name)
+        tick_labels(ax, np.arange(len(grid)), shown)
         ax.set_xlim(-0.5, len(grid) - 0.4)
     ax.set(xlabel=plain(name), ylabel="probability of the cluster", ylim=(0, 1))
     ax.set_title("Membership, with 95% intervals")

@@ -18,6 +18,7 @@ from ..posterior.distal import source_of
 from ..posterior.record import FitLike
 from .fonts import legible
 from .markup import image, render
+from .privacy import public_terms
 from .style import axes_or_new, look, plain, tick_labels
 
 # %% ../../nbs/report/distal_figure.ipynb #e730b594
@@ -63,5 +64,5 @@ def distal_section(table: pd.DataFrame) -> Iterator[str]:
     yield tag("p", about["analysis"]) + image(
         render(plot_distal, table), f"Figure: {about['outcome']} by cluster"
     )
-    yield html_table(table.reset_index())
+    yield html_table(public_terms(table).reset_index())
     yield tag("p", about["inference"]) + tag("p", about["assumptions"])

@@ -216,7 +216,7 @@ def checklist(fit: FitLike) -> pd.DataFrame:
     classes = zip(fit.probabilities.columns, cluster_table(fit).iloc[:, 2], strict=True)
     items = {
         **_about_time(study),
-        "Subjects left out": ", ".join(map(str, record.dropped)) or "none",
+        "Subjects left out": str(len(record.dropped) or "none"),
         **({"Intercurrent events": event_words(study)} if study.events else {}),
         **({"Censored": censoring_words(study)} if study.table.censored else {}),
         "Distribution": settings["family"],

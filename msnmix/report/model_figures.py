@@ -27,6 +27,7 @@ from ..posterior.predictive_checks import attended_replicates, by_visit
 from ..posterior.record import FitLike
 from ..posterior.variables import spaced
 from .fonts import legible
+from .privacy import masking
 from msnmix.report.style import (
     axes_or_new,
     legend,
@@ -61,10 +62,11 @@ def plot_traces(
 
         figure = plt.figure(figsize=(7, 0.6 + 1.3 * len(chosen)), layout="constrained")
         ax = list(figure.subplots(len(chosen), sharex=True, squeeze=False)[:, 0])
+    mask = masking(fit)
     for axes, name in zip(ax, chosen, strict=False):
         for c, draws in enumerate(x[names.get_loc(name)]):
             axes_or_new(axes).plot(draws, lw=0.5, alpha=0.8, color=look(c)["color"])
-        axes.set_title(plain(name), loc="left", fontsize="medium")
+        axes.set_title(plain(mask(name)), loc="left", fontsize="medium")
         axes.tick_params(labelbottom=axes is ax[-1])
         for _, row in diagnose(pd.Index([name]), x[names == name][:1], True).iterrows():
             said = f"ESS {row['ess_bulk']:.0f}, Geweke's z {row['geweke_z']:.1f}"

@@ -16,10 +16,11 @@ from pathlib import Path
 
 import pandas as pd
 
-from ..base.disk import atomically, check_room
+from ..base.disk import atomically, check_room, superseding
 from ..base.errors import DataError, explain, listing
 from ..posterior.record import FitLike
 from ..posterior.storage import save
+from .privacy import masking
 
 # %% ../../nbs/report/output_folder.ipynb #064292d0
 _FORMULA = re.compile(r" *[-+=@\t\r]")
@@ -101,11 +102,20 @@ def write_fit(
 ) -> None:
     """Write those of `FIT_FILES` that apply into `folder`, and remove the others."""
     folder.mkdir(parents=True, exist_ok=True)
-    save(fit, folder / "fit.nc", other_columns=False)
-    for name in {".checkpoint", *FIT_FILES} - {"fit.nc"}:
-        (folder / name).unlink(missing_ok=True)  # or it would pass for this fit's
-    if checkpoint is not None:
-        (folder / ".checkpoint").write_bytes(_mark(checkpoint))
+    save(fit, folder / "fit.nc")
+    with superseding(folder, {".checkpoint", *FIT_FILES} - {"fit.nc"}):
+        if checkpoint is not None:
+            with atomically(folder / ".checkpoint") as temporary:
+                temporary.write_bytes(_mark(checkpoint))
+        _write_results(fit, folder, models, distal)
+
+
+def _write_results(
+    fit: FitLike,
+    folder: Path,
+    models: pd.DataFrame | None,
+    distal: Sequence[pd.DataFrame],
+) -> None:
     if models is not None:
         write_csv(models, folder / "models.csv")
     write_csv((summary := fit.summary()).reset_index(), folder / "summary.csv")
@@ -131,7 +141,9 @@ def _rescue(fit: FitLike, folder: Path) -> str:
     for place in folder, os.curdir, os.path.expanduser("~"), tempfile.gettempdir():
         path = Path(place, f"msnmix-fit-{uuid.uuid4().hex[:6]}.nc").absolute()
         with suppress(OSError, DataError):
-            save(fit, path, other_columns=False)
+            path.touch(0o600, exist_ok=False)
+            with superseding(path.parent, [path.name]):
+                save(fit, path)
             return f"The fit is saved as {str(path)!r}, for msnmix.load."
     return "The fit could not be saved anywhere, so keep the summary that was printed."
 
@@ -154,5 +166,6 @@ def keeping(fits: Iterable[FitLike], folder: Path) -> Iterator[None]:
             saved = f"The fit is saved as {str(folder / 'fit.nc')!r}."
             kept.append(saved if identity() != before else _rescue(fit, folder))
             with suppress(OSError, UnicodeError):
-                print(fit, fit.summary().round(4).to_string(), sep="\n\n", flush=True)
+                summary = fit.summary().round(4).rename(masking(fit))
+                print(fit, summary.to_string(), sep="\n\n", flush=True)
         raise DataError(f"{explain(error).rstrip('.')}. {' '.join(kept)}") from error

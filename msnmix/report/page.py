@@ -24,6 +24,12 @@ from .distal_figure import check_distal, distal_section
 from .markup import image, render, write_page
 from .methods import checklist, paragraph
 from .printed import cluster_table, coefficient_heading, coefficient_table
+from msnmix.report.privacy import (
+    group_aliases,
+    masking,
+    public_warnings,
+    unshared_categories,
+)
 from .trajectory_figure import plot_trajectories
 
 # %% ../../nbs/report/page.ipynb #91186919
@@ -55,9 +61,20 @@ def figures(fit: FitLike) -> dict[str, bytes]:
     return made
 
 # %% ../../nbs/report/page.ipynb #246177ad
+def _characteristics(fit: FitLike) -> pd.DataFrame:
+    """The sample's characteristics, with the categories of one subject taken together."""
+    merged = {
+        f"{column} = {category}": f"{column} = a category that nobody else has"
+        for column, aliases in unshared_categories(fit.study).items()
+        for category in aliases
+    }
+    table = description.characteristics(fit).rename(merged, level=0)
+    return table.groupby(level=[0, 1], sort=False).sum(min_count=1)
+
+
 def _first_table(fit: FitLike) -> pd.DataFrame:
     """The characteristics as a journal prints them, in one row each."""
-    table, rows = description.characteristics(fit), []
+    table, rows = _characteristics(fit), []
     layouts = {
         "n": ("n", "{0:.0f}"),
         "percent": ("n (%)", "{0:.0f} ({1:.1f})"),
@@ -95,6 +112,8 @@ def _sample(fit: FitLike) -> Iterator[str]:
         yield tag("p", "This table includes the subjects who have no outcome.")
     if not data.timed and data.Y.shape[1] > 1 and fit.theta.nu.min() > 2:
         matrices = description.correlations(fit).map("{:.2f}".format)
+        if aliases := group_aliases(fit.study):
+            matrices = matrices.rename(aliases, level=1)
         table = tag("p", "Estimated from the model, at the average covariates.")
         table += html_table(matrices.reset_index(allow_duplicates=True))
         yield f"<details>{tag('summary', 'Correlations between visits')}{table}</details>"
@@ -108,13 +127,19 @@ def _body(
 ) -> Iterator[str]:
     images = {name: image(png, f"Figure: {name}") for name, png in pictures.items()}
     yield tag("h2", "Conclusions")
-    compared = pd.DataFrame(fit.record.compared)
+    compared, mask = pd.DataFrame(fit.record.compared), masking(fit)
     for message in [
-        *fit.record.warnings,
+        *public_warnings(fit),
         *(provisional(compared) if len(compared) else []),
     ]:
         yield tag("p", message, "warning")
     yield f"<ul>{''.join(tag('li', sentence) for sentence in conclusions(fit))}</ul>"
+    if columns := ", ".join(unshared_categories(fit.study)):
+        yield tag(
+            "p",
+            f"The categories of {columns} that only one subject has are left unnamed here. "
+            "fit.summary() names them.",
+        )
     yield tag("h2", "Trajectories") + images["trajectories"]
     timed = fit.study.data.timed
     when = f"by {fit.study.table.visits.name}" if timed else "at each visit"
@@ -156,11 +181,11 @@ def _body(
     checks = images["residuals"] + images["predictive"] + images["traces"]
     yield tag("h2", "Checks") + checks
     yield f"<details>{tag('summary', 'All estimates, with 95% intervals and diagnostics')}"
-    yield html_table(summary.reset_index()) + "</details>"
-    yield tag("h2", "For the methods section") + tag("p", paragraph(fit, summary))
-    yield html_table(checklist(fit), "words")
+    yield html_table(summary.rename(mask).reset_index()) + "</details>"
+    yield tag("h2", "For the methods section") + tag("p", mask(paragraph(fit, summary)))
+    yield html_table(checklist(fit).map(mask), "words")
     yield tag("pre", fit.record.call)
-    prior = tag("pre", repr(fit.record.prior))
+    prior = tag("pre", mask(repr(fit.record.prior)))
     yield f"<details>{tag('summary', 'The prior')}{prior}</details>"
 
 

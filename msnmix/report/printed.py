@@ -19,6 +19,7 @@ from ..posterior.classification import evidenced
 from ..posterior.diagnostics import describe
 from ..posterior.prediction import course as draws_of
 from ..posterior.record import FitLike
+from .privacy import masking, public_warnings
 
 # %% ../../nbs/report/printed.ipynb #e0adcf6f
 def cluster_table(fit: FitLike, scale: str = "latent") -> pd.DataFrame:
@@ -135,7 +136,7 @@ def coefficient_table(fit: FitLike) -> pd.DataFrame:
                 describe(draws.to_numpy().reshape(len(rows), -1)), rows
             ).reset_index()
         )
-    return pd.concat(tables, ignore_index=True)
+    return pd.concat(tables, ignore_index=True).map(masking(fit))
 
 
 def coefficient_heading(fit: FitLike) -> str:
@@ -198,7 +199,7 @@ def overview(fit: FitLike) -> Iterator[str]:
         yield f"\n{heading}"
         yield table.to_string(index=False, line_width=88, float_format="{:.4g}".format)
         yield from notes
-    for message in fit.record.warnings:
+    for message in public_warnings(fit):
         yield "\n" + textwrap.fill(f"Warning: {message}", 80)
 
 
@@ -207,5 +208,5 @@ def overview_card(fit: FitLike) -> str:
     parts = [html_table(pd.DataFrame(_facts(fit)), "words")]
     for heading, table, notes in _tables(fit):
         parts += [tag("p", heading), html_table(table), *(tag("p", x) for x in notes)]
-    parts += [tag("p", message, "warning") for message in fit.record.warnings]
+    parts += [tag("p", message, "warning") for message in public_warnings(fit)]
     return card(f"msnmix fit: {model_words(fit)}", *parts)

@@ -166,9 +166,7 @@ def _about_clusters(given: SamplerInput, seen: Snapshot, converged: bool) -> lis
     )
     if K == 1:
         return []
-    said = describe_modes(
-        z, seen.mode.ravel(), K, study.table.subjects[rows], converged
-    )
+    said = describe_modes(z, seen.mode.ravel(), K, converged)
     belief, sizes = belief_of(z, K), seen.draws.sizes
     main = belief_of(z[seen.mode.ravel() == 0], K)  # the others can blur a duplicate
     surplus = cautions.not_distinct(belief if cautions.duplicates(belief) else main)
