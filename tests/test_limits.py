@@ -9,8 +9,10 @@ import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
+from conftest import ROOT
 
 import msnmix
+from msnmix.base.limits import LIMITS
 from msnmix.data.study import build_study
 
 rng = np.random.default_rng(0)
@@ -68,6 +70,50 @@ def test_matrices_and_grids():
         msnmix.fit_arrays(DATA[NAMES[:2]], DATA[NAMES[2:]])
     with pytest.raises(msnmix.DataError, match="limit is 50"):
         msnmix.select(DATA, "v1 ~ 1", clusters=itertools.count(1))
+
+
+@pytest.mark.parametrize(
+    ("subjects", "options", "limit"),
+    [
+        (10**9, {}, 16),
+        (10**30, {}, 16),
+        (DATA[["v1"]], {"beta": [[0]], "time": "t", "visits": range(10**5)}, 16),
+        (10, {"beta": [[0]], "time": "t", "visits": range(10**12)}, 16),
+        (10**5, {"beta": np.zeros((1, 1, 101))}, 100),
+        (10**5, {"beta": np.zeros((51, 1, 2))}, 50),
+    ],
+)
+def test_a_simulation(subjects, options, limit):
+    with pytest.raises(msnmix.DataError, match=f"limit is {limit}"):
+        msnmix.simulate(subjects, **{"beta": [[[0, 0]]], "Sigma": np.eye(2)} | options)
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda n: msnmix.simulate(100 * n, beta=np.zeros((30, 1, 2)), Sigma=np.eye(2)),
+        lambda n: msnmix.simulate(2 * n, beta=np.zeros((1, 1, 60)), Sigma=np.eye(60)),
+        lambda n: msnmix.prior_predictive(DATA[["v1"]], "v1 ~ 1", draws=n // 2),
+        lambda n: msnmix.prior_predictive(DATA[["v1"]][:30], "v1 ~ 1", draws=5 * n),
+    ],
+)
+def test_the_memory_that_a_simulation_takes_is_foreseen(call, monkeypatch):
+    tracemalloc.stop()
+    call(10)  # compiling does not count
+    tracemalloc.start()
+    call(200)
+    taken = tracemalloc.get_traced_memory()[1] / 2**30
+    monkeypatch.setitem(LIMITS, "GiB of memory", 0.8 * taken)
+    with pytest.raises(msnmix.DataError, match=r"GiB of memory.* fewer"):
+        call(200)
+
+
+def test_a_forecast_at_many_times():
+    fit = msnmix.load(ROOT / "tests" / "fixtures" / "format_3_times.nc")
+    arm = fit.study.table.covariates["arm"].values[0]
+    new = pd.DataFrame({"id": range(3000), "month": 3.0, "y": 1.0, "arm": arm})
+    with pytest.raises(msnmix.DataError, match="Ask for fewer times"):
+        fit.predict(new, times=np.linspace(3, 6, 10**5))
 
 
 def test_a_design_at_the_limit_is_built():

@@ -6,7 +6,7 @@
 __all__ = ['simulate']
 
 # %% ../../nbs/api/simulate.ipynb #c52006e9
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence, Sized
 from typing import Any
 
 import numpy as np
@@ -17,8 +17,8 @@ from ..base.arguments import as_generator, check_covariance, positive, shaped
 from ..base.checks import CHECKS, accepting
 from ..base.errors import DataError
 from ..base.labels import aligned
-from ..base.limits import check_count
 from ..data.censoring_marks import is_yes_or_no
+from ..base.limits import check_count, check_limit, check_memory
 from ..data.scale_limits import as_limits, censor, read_limits
 from ..data.study import Study
 from ..data.timed_study import TimedStudy, study_for
@@ -130,6 +130,11 @@ def simulate(
     if not 0 <= missing < 1:
         raise DataError(f"missing must be a probability below 1, not {missing!r}.")
     (K, *_, J), generator = np.shape(beta), as_generator(rng)
+    check_limit("clusters", K)
+    if time is None:
+        check_limit("visits", J)
+    if isinstance(visits, Sized):
+        _check_rows(len(visits), K + J)
     visits = None if visits is None else list(visits)
     outcome = sides(formula, "The formula", outcome=True)[0].strip(" `")
     planned = range(1, J + 1) if visits is None else visits
@@ -141,7 +146,7 @@ def simulate(
         raise DataError(
             f"Give the subjects a column {time!r}, or everyone's times in visits=."
         )
-    frame = _long_frame(subjects, subject, time or visit, planned)
+    frame = _long_frame(subjects, subject, time or visit, planned, K + J)
     if taken := {outcome, "cluster"} & set(frame):
         raise DataError(f"The covariates already have a column {taken.pop()!r}.")
     frame[outcome] = 0.0
@@ -183,12 +188,21 @@ def simulate(
     return frame.assign(cluster=z[i] + 1)
 
 
+def _check_rows(rows: int, width: int) -> None:
+    """While it is drawn, a row takes the room of some 28 numbers, and `width` more."""
+    check_memory(rows * (28 + width), "Simulate fewer subjects or visits.")
+
+
 def _long_frame(
-    subjects: Any, subject: str, visit: str, visits: Iterable[Any]
+    subjects: Any, subject: str, visit: str, visits: Sequence[Any], width: int
 ) -> pd.DataFrame:
     if np.isscalar(subjects):
-        subjects = pd.DataFrame(index=range(check_count("subjects", subjects)))
+        count = check_count("subjects", subjects)
+        _check_rows(count * len(visits), width)
+        subjects = pd.DataFrame(index=range(count))
     frame = as_frame(subjects).reset_index(drop=True)
+    rows = len(frame) * (1 if visit in frame else len(visits))
+    _check_rows(rows, width + 2 * frame.shape[1])
     if visit in frame:
         return frame
     if subject not in frame:

@@ -15,6 +15,7 @@ from scipy import special
 
 from ..base.array_types import Bools, Floats
 from ..base.errors import DataError, listing, warn
+from ..base.limits import check_memory
 from ..data.scale_limits import limits_of
 from ..data.table import Covariate
 from ..data.timed_study import TimedStudy
@@ -81,6 +82,8 @@ def with_times(new: TimedStudy, fitted: TimedStudy, times: Any) -> TimedStudy:
     """The `new` subjects, with a row for each at each of these times."""
     table, times = new.table, as_times(times, "times")
     n, covariates = len(table.subjects), dict(table.covariates)
+    terms = sum(len(x.names) for x in new.terms.values())
+    check_memory(n * len(times) * (12 + 3 * terms), "Ask for fewer times or subjects.")
     owner, clocks = (
         np.repeat(np.arange(n), len(times)),
         fitted.clocks | {table.visits.name: np.asarray},
@@ -129,7 +132,8 @@ def forecast_records(
     if len(blank := table.subjects[(new.data.seen == 0) & table.subjects.isin(before)]):
         warn(
             f"The new data have no outcome of {len(blank)} of the fit's subjects, so that "
-            "forecast is the population's. For a subject's own curve, include its earlier records.",
+            "forecast is the population's. For a subject's own curve, include its "
+            "earlier records.",
             private=f"They are {listing(blank)}.",
         )
     if (unknown := unknown_terms(new)).any():

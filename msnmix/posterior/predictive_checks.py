@@ -22,7 +22,7 @@ from ..data.table import Table
 from ..data.timed_study import TimedStudy
 from ..model.cluster_prior import ClusterPrior
 from ..model.forward_sampling import draw_data, draw_hyperparameters, draw_prior
-from ..model.observations import Data
+from ..model.observations import Data, blank_parameters
 from ..model.parameters import Parameters
 from ..model.random_effects import draw_records
 from .record import FitLike
@@ -48,10 +48,15 @@ def labelled(
     )
 
 
+def _replicate_size(table: Table) -> int:
+    """How many numbers one replicate takes while it is drawn."""
+    return 3 * table.Y.size + 7 * len(table.subjects)
+
+
 def _replicates(
     study: Study, theta: Parameters, rng: np.random.Generator
 ) -> dict[str, Any]:
-    check_memory(2 * len(theta.nu) * study.table.Y.size, "Ask for fewer draws.")
+    check_memory(len(theta.nu) * _replicate_size(study.table), "Ask for fewer draws.")
     each = (theta.at(s) for s in range(len(theta.nu)))
     if isinstance(study, TimedStudy):
         drawn = [draw_records(study.records, study.data.W, one, rng) for one in each]
@@ -87,6 +92,9 @@ def from_prior(
 ) -> xr.Dataset:
     """Draws of the parameters from their prior, with a replicate for each."""
     coordinates, data = sampled
+    size = sum(x.size for x in blank_parameters(data, len(priors)))
+    size = 4 * size + 500  # with their copies, and the arrays that hold them
+    check_memory(draws * (size + _replicate_size(study.table)), "Ask for fewer draws.")
     hyper = (draw_hyperparameters(priors, rng) for _ in range(draws))
     each = [draw_prior(data, drawn, rng) for drawn in hyper]
     theta = coordinates.restore(Parameters(*map(np.array, zip(*each, strict=True))))
