@@ -173,7 +173,7 @@ def test_a_killed_worker_is_replaced(grid, monkeypatch):
             ).table
         return msnmix.fit("data.csv", "score ~ arm", **options).posterior
 
-    pools, tasks = loky.reusable_executor._ReusablePoolExecutor, []
+    pools, tasks = loky.ProcessPoolExecutor, []
     submit = pools.submit
 
     def submit_and_kill(pool, *arguments):

@@ -8,14 +8,16 @@ import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
 
+import loky
 import pandas as pd
 import pytest
 from distributed import Client, LocalCluster
-from helpers import quick
+from helpers import LONG, SHORT, quick
 
 import msnmix
 from msnmix.base import compilation
 from msnmix.cli import main
+from msnmix.runner.workers import shielded, workers
 
 LINE = "--subject id --visit month --warmup 30 --seed 1"
 OPTIONS = {"clusters": 2, "chains": 3, "draws": 150}
@@ -67,6 +69,68 @@ with workers(None, 2, 2) as pool:
     child.join(100)  # idle workers would hold it for 120 s
     child.kill()
     assert child.exitcode == 0
+
+
+def test_a_forked_process_does_not_wait_on_its_parents_pool():
+    code = """
+import multiprocessing
+from msnmix.runner.workers import workers
+
+def work():
+    with workers(None, 2, 2) as pool:
+        assert pool.submit(abs, -1).result(timeout=100) == 1
+    return pool
+
+first = work()
+child = multiprocessing.get_context("fork").Process(target=work)
+child.start()
+child.join()
+assert child.exitcode == 0 and work() is first
+"""
+    subprocess.run([sys.executable, "-c", code], check=True, timeout=200)
+
+
+def test_the_users_own_loky_pool_is_left_alone():
+    own = loky.get_reusable_executor(1)
+    worker = own.submit(os.getpid).result()
+    with pytest.raises(KeyboardInterrupt), workers(None, 2, 2) as pool:
+        assert pool.submit(os.getpid).result() != worker
+        raise KeyboardInterrupt
+    assert loky.get_reusable_executor(1) is own and own.submit(abs, -1).result() == 1
+    own.shutdown()
+
+
+def test_ctrl_c_stops_a_compilation_which_can_be_taken_up_again():
+    double = compilation.kernel(lambda x: 2 * x)
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            shielded(lambda: signal.raise_signal(signal.SIGINT) or double(1))
+    finally:
+        signal.signal(signal.SIGINT, before)
+    assert not double.signatures and double(1) == 2
+
+
+@pytest.mark.filterwarnings("ignore::msnmix.ConvergenceWarning")
+def test_a_bare_dask_client(cohort, serial):
+    grid = LONG | SHORT | {"clusters": [1, 2]}
+    options = {"n_workers": 1, "host": "127.0.0.1", "dashboard_address": None}
+    with Client(processes=False, protocol="tcp", **options) as client:
+        fit = quick(cohort, executor=client, **OPTIONS)
+        found = msnmix.select(cohort, "y ~ 1", executor=client, **grid)
+        with pytest.raises(
+            msnmix.DataError, match="or a Dask Client, not LocalCluster"
+        ):
+            quick(cohort, executor=client.cluster)
+    assert fit.posterior.equals(serial.posterior)
+    assert found.table.equals(msnmix.select(cohort, "y ~ 1", cores=1, **grid).table)
+
+
+@pytest.mark.parametrize("executor", [4, "dask", ThreadPoolExecutor])
+@pytest.mark.parametrize("function", [msnmix.fit, msnmix.select])
+def test_what_is_not_an_executor(cohort, function, executor):
+    with pytest.raises(msnmix.DataError, match="executor must be"):
+        function(cohort, "y ~ 1", **LONG, executor=executor)
 
 
 def test_dask_with_a_worker_killed_part_way(cohort, serial, tmp_path):

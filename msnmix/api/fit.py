@@ -146,7 +146,7 @@ def fit(
         Whether to show a progress bar. By default, in a terminal or notebook only.
     cores, executor
         Where the chains run: on this many local cores (by default all), or on any
-        `concurrent.futures` executor. The draws are the same.
+        `concurrent.futures` executor or Dask client. The draws are the same.
     checkpoint
         A file in which progress is saved. The same call resumes from it.
 

@@ -13,14 +13,14 @@ import signal
 import threading
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import BrokenExecutor, Executor, Future
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any, TypeVar
 
 import loky
 import threadpoolctl
+from numba.core import event
 
-from ..base.errors import DataError, warn
-from ..base.limits import check_count
+from ..base.errors import warn
 
 # %% ../../nbs/runner/workers.ipynb #ac6735fd
 class InProcess(Executor):
@@ -47,10 +47,38 @@ def _start_worker() -> None:
     import msnmix.sampler.starts  # noqa: F401  (while the parent is still preparing)
 
 
-@functools.lru_cache(maxsize=1)
-def _stop_at_exit(pool: Executor) -> None:
-    # Before multiprocessing closes its queues, which it does at priority 10.
-    multiprocessing.util.Finalize(None, pool.shutdown, exitpriority=20)
+_IDLE: dict[int, tuple[Executor, int]] = {}  # by process: a pool, and its size
+
+
+def _new_pool(count: int) -> Executor:
+    threads = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
+    env = dict.fromkeys([*threads, "LOKY_MAX_CPU_COUNT"], "1")
+    env["LOKY_MAX_MEMORY_LEAK_SIZE"] = "2e10"  # or large data would be taken for a leak
+    pool = loky.ProcessPoolExecutor(
+        count, timeout=120, initializer=_start_worker, env=env
+    )
+    pool.submit(int)  # starts the workers
+    if multiprocessing.parent_process():
+        # Before multiprocessing closes its queues, which it does at priority 10.
+        multiprocessing.util.Finalize(None, pool.shutdown, exitpriority=20)
+    return pool
+
+
+def _take_pool(least: int, most: int) -> tuple[Executor, int]:
+    """The idle pool if it still works and has a size in this range, or else a new one."""
+    if idle := _IDLE.pop(os.getpid(), None):
+        pool, size = idle
+        with suppress(BrokenExecutor):
+            if least <= size <= most:
+                pool.submit(int)  # restarts any workers that timed out
+                return idle
+        pool.shutdown()
+    return _new_pool(least), least
+
+
+def _keep_pool(pool: Executor, size: int) -> None:
+    if _IDLE.setdefault(os.getpid(), (pool, size))[0] is not pool:  # another thread's
+        pool.shutdown()
 
 
 @contextmanager
@@ -59,31 +87,23 @@ def workers(
 ) -> Iterator[Executor]:
     """The user's executor, or the local cores, or this process if one is enough."""
     if executor is not None:
-        if not hasattr(executor, "submit"):
-            raise DataError("executor must be a concurrent.futures executor.")
-        if cores is not None:
-            raise DataError("Give either executor or cores, not both.")
         yield executor
         return
-    available = loky.cpu_count() if cores is None else check_count("cores", cores)
+    available = loky.cpu_count() if cores is None else cores
     count = min(available, tasks)
     if count < 2 or multiprocessing.current_process().daemon:
         yield InProcess()
         return
-    threads = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
-    env = dict.fromkeys([*threads, "LOKY_MAX_CPU_COUNT"], "1")
-    env["LOKY_MAX_MEMORY_LEAK_SIZE"] = "2e10"  # or large data would be taken for a leak
-    pool = loky.get_reusable_executor(
-        count, timeout=120, initializer=_start_worker, env=env
-    )
-    pool.submit(int)  # starts the workers
-    if multiprocessing.parent_process():
-        _stop_at_exit(pool)
+    pool, size = _take_pool(count, available)
     try:
         yield pool
     except KeyboardInterrupt:
-        pool.shutdown(wait=False, kill_workers=True)
+        pool.shutdown(wait=False, kill_workers=True)  # type: ignore[call-arg]
         raise
+    except Exception:
+        _keep_pool(pool, size)
+        raise
+    _keep_pool(pool, size)
 
 
 def each(
@@ -103,20 +123,37 @@ def one_thread() -> Any:
     return _blas().limit(limits=1, user_api="blas")
 
 # %% ../../nbs/runner/workers.ipynb #ca83cd8b
+class _Interrupt(event.Listener):  # type: ignore[misc]
+    """Notes a Ctrl-C, and raises it when the main thread starts a pass of numba's compiler."""
+
+    noted = False
+
+    def note(self, number: int, frame: object) -> None:
+        self.noted = True
+
+    def on_start(self, _: object) -> None:
+        if self.noted and threading.current_thread() is threading.main_thread():
+            raise KeyboardInterrupt
+
+    def on_end(self, _: object) -> None:
+        pass
+
+
 @contextmanager
 def uninterrupted() -> Iterator[None]:
-    """Hold a Ctrl-C back until the end of the block."""
+    """Hold a Ctrl-C back until the end of the block, or the next step of a compilation."""
     usual = signal.getsignal(signal.SIGINT) is signal.default_int_handler
     if not usual or threading.current_thread() is not threading.main_thread():
         yield
         return
-    caught: list[int] = []
-    signal.signal(signal.SIGINT, lambda number, frame: caught.append(number))
+    interrupt = _Interrupt()
+    signal.signal(signal.SIGINT, interrupt.note)
     try:
-        yield
+        with event.install_listener("numba:run_pass", interrupt):
+            yield
     finally:
         signal.signal(signal.SIGINT, signal.default_int_handler)
-    if caught:
+    if interrupt.noted:
         raise KeyboardInterrupt
 
 
