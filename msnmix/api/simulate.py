@@ -17,8 +17,8 @@ from ..base.arguments import as_generator, check_covariance, positive, shaped
 from ..base.checks import CHECKS, accepting
 from ..base.errors import DataError
 from ..base.labels import aligned
-from ..data.censoring_marks import is_yes_or_no
 from ..base.limits import check_count, check_limit, check_memory
+from ..data.censoring_marks import is_yes_or_no
 from ..data.scale_limits import as_limits, censor, read_limits
 from ..data.study import Study
 from ..data.timed_study import TimedStudy, study_for
