@@ -149,7 +149,11 @@ website:
           - nbs/trials/conditional_means.ipynb
           - nbs/trials/ancova.ipynb
           - nbs/trials/pooling.ipynb
+          - nbs/trials/responders.ipynb
           - nbs/trials/reml.ipynb
+          - nbs/trials/unequal_arms.ipynb
+          - nbs/trials/arm_means.ipynb
+          - nbs/trials/imputation_model.ipynb
           - nbs/trials/replicates.ipynb
           - nbs/trials/analysis.ipynb
           - nbs/trials/several_effects.ipynb
@@ -200,10 +204,13 @@ website:
       - section: "Appendix: trials"
         contents:
           - nbs/trials/arms.ipynb
+          - nbs/trials/empty_visits.ipynb
+          - nbs/trials/baseline_visit.ipynb
           - nbs/trials/baselines.ipynb
           - nbs/trials/scenario.ipynb
           - nbs/trials/completed.ipynb
           - nbs/trials/stacking.ipynb
+          - nbs/trials/multiple_imputation.ipynb
           - nbs/trials/covariates.ipynb
           - nbs/trials/plan.ipynb
           - nbs/trials/own_analysis.ipynb
@@ -285,6 +292,7 @@ website:
           - nbs/report/privacy.ipynb
           - nbs/report/printed.ipynb
           - nbs/report/style.ipynb
+          - nbs/report/stamp.ipynb
           - nbs/report/fonts.ipynb
           - nbs/report/trajectory_figure.ipynb
           - nbs/report/data_figures.ipynb
@@ -310,6 +318,7 @@ website:
           - nbs/runner/scheduling.ipynb
           - nbs/runner/convergence.ipynb
           - nbs/runner/run.ipynb
+          - nbs/runner/refitting.ipynb
           - nbs/runner/surplus.ipynb
       - section: "Appendix: api"
         contents:

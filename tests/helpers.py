@@ -63,3 +63,20 @@ def assert_twins(a, b):
         assert np.array_equal(
             getattr(a.data, name), getattr(b.data, name), equal_nan=True
         )
+
+
+def null_trial(n=(200, 200), sd=(1, 1), skewed=False, dropout=0.3, weeks=(4, 8, 12)):
+    """Arms "pbo" and "drug" whose outcomes have, in every pattern of dropout, one mean."""
+    rng, J, arms = np.random.default_rng(0), len(weeks), []
+    for name, size, scale in zip(["pbo", "drug"], n, sd, strict=True):
+        level = rng.exponential(size=size) if skewed else rng.normal(size=size)
+        Y = scale * (level[:, None] + 0.5 * rng.normal(size=(size, J)))
+        seen = np.where(
+            np.arange(size) < dropout * size, 1 + np.arange(size) % (J - 1), J
+        )
+        Y -= pd.DataFrame(Y).groupby(seen).transform("mean").to_numpy()
+        Y[np.arange(J) >= seen[:, None]] = np.nan
+        arms.append(pd.DataFrame(Y, columns=weeks).assign(arm=name))
+    wide = pd.concat(arms, ignore_index=True).reset_index(names="id")
+    long = wide.melt(["id", "arm"], var_name="month", value_name="y")
+    return long.astype({"month": int}).sort_values(["id", "month"], ignore_index=True)

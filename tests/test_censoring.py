@@ -291,9 +291,9 @@ def test_the_command_line_takes_limits(cut, tmp_path, capsys):
         "--warmup",
         "20",
     ]
-    assert main([*line, "--out", str(tmp_path / "a.csv")]) == 0
+    assert main([*line, "--out", str(tmp_path / "a.csv")]) == 3
     assert "--censored=10,none" in capsys.readouterr().err
-    assert main([*line, "--censored", "10,18", "--out", str(tmp_path / "b.csv")]) == 0
+    assert main([*line, "--censored", "10,18", "--out", str(tmp_path / "b.csv")]) == 3
     assert pd.read_csv(tmp_path / "b.csv")["y"].dropna().between(*LIMITS).all()
     assert main([*line, "--censored", "10"]) == 2
 

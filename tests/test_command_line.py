@@ -12,6 +12,7 @@ from conftest import ROOT
 import msnmix
 from msnmix.cli import main
 
+# Too short to converge, so that each command writes its results and exits with status 3.
 SHORT = shlex.split(
     "--subject id --visit month --chains 2 --warmup 30 --draws 40 --seed 1"
 )
@@ -40,19 +41,25 @@ def test_fit_writes_its_files_once(data, tmp_path, capsys):
         "--out",
         "out",
     ]
-    assert main(line) == 0
+    assert main(line) == 3
     said = capsys.readouterr()
     assert "2 skew-normal clusters" in said.out and "warning: Not converged" in said.err
     assert "no --draws" in said.err and "draws=" not in said.out + said.err
     clusters = pd.read_csv("out/clusters.csv")
-    assert list(clusters) == ["id", "cluster", "probability_1", "probability_2"]
+    assert list(clusters) == [
+        "id",
+        "cluster",
+        "probability_1",
+        "probability_2",
+        "converged",
+    ]
     assert clusters["id"][0] == "'=cmd()"
     assert clusters["cluster"].tolist() == msnmix.load("out/fit.nc").labels.tolist()
     assert "geweke_z" in pd.read_csv("out/summary.csv")
     page = (tmp_path / "out" / "report.html").read_text("utf-8")
     assert "<b>" not in page and page.count("<img") == 6 and "rng=1" in page
     assert main(line) == 2 and "--overwrite" in capsys.readouterr().err
-    assert main(["fit", data, "y ~ 1", *SHORT, "--out", "out", "--overwrite"]) == 0
+    assert main(["fit", data, "y ~ 1", *SHORT, "--out", "out", "--overwrite"]) == 3
     assert not (tmp_path / "out" / "membership.png").exists()
 
 
@@ -70,7 +77,7 @@ def test_select(data, tmp_path):
                 *SHORT,
             ]
         )
-        == 0
+        == 3
     )
     table = pd.read_csv("msnmix-results/models.csv")
     assert len(table) == 4 and table.loc[table["best"], "clusters"].item() == 2
@@ -93,12 +100,12 @@ def test_trial_and_impute(data, tmp_path):
                 "events.csv",
             ]
         )
-        == 0
+        == 3
     )
     effects = pd.read_csv("msnmix-results/effects.csv")
     assert effects["strategy"].tolist() == ["MAR"] * 3 + ["J2R"] * 3
     assert len(pd.read_csv("msnmix-results/tipping.csv")) == 2
-    assert main(["impute", *model, "--strategy", "CIR", "--delta", "0,1,2"]) == 0
+    assert main(["impute", *model, "--strategy", "CIR", "--delta", "0,1,2"]) == 3
     assert pd.read_csv("imputed.csv")[".imp"].unique().tolist() == list(range(6))
 
 

@@ -187,7 +187,7 @@ def test_the_command_writes_the_table_the_figure_and_the_section(
     assert not (tmp_path / "fit.nc").exists()
     assert (
         main([*line, "--clusters", "2", "--distal", "ill ~ age", "--distal", "bmi ~ 1"])
-        == 0
+        == 3
     )
     assert "all clusters are alike" in " ".join(capsys.readouterr().out.split())
     table = pd.read_csv(tmp_path / "distal.csv")

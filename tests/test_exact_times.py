@@ -270,12 +270,12 @@ def test_the_command_line(records, tmp_path, capsys):
         "1",
     ]
     flags += ["--chains", "2", "--warmup", "30", "--draws", "40"]
-    assert main(["fit", *flags, "--out", str(tmp_path)]) == 0
+    assert main(["fit", *flags, "--out", str(tmp_path)]) == 3
     ours = quick(pd.read_csv(tmp_path / "data.csv"), clusters=2, equal_covariance=True)
     assert np.allclose(
         msnmix.load(tmp_path / "fit.nc").posterior["D"], ours.posterior["D"]
     )
-    assert main(["impute", *flags, "-m", "2", "--out", str(tmp_path / "full.csv")]) == 0
+    assert main(["impute", *flags, "-m", "2", "--out", str(tmp_path / "full.csv")]) == 3
     assert len(pd.read_csv(tmp_path / "full.csv")) == 3 * len(records)
     assert (
         main(

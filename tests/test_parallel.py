@@ -170,7 +170,7 @@ def test_dask_with_a_worker_killed_part_way(cohort, serial, tmp_path):
         )
         assert far.posterior.equals(quick(cohort, "y ~ month", **timed).posterior)
         where = ["--dask", cluster.scheduler_address, "--out", str(tmp_path)]
-        assert main(["fit", str(data), "y ~ sex", *line.split(), *where]) == 0
+        assert main(["fit", str(data), "y ~ sex", *line.split(), *where]) == 3
     assert msnmix.load(tmp_path / "fit.nc").posterior.equals(serial.posterior)
 
 

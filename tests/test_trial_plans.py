@@ -103,8 +103,11 @@ def test_numbered_arms_are_categories(data, fit):
     options = {"arm": "arm", "reference": 1, "method": "conditional-mean"}
     right = msnmix.trial_effect(quick(coded, "y ~ C(arm) + base", **NORMAL), **options)
     assert same(right, msnmix.trial_effect(fit, **EXACT), 1e-4)
-    with pytest.warns(DataWarning, match=r"C\(arm\)"):
-        line = msnmix.trial_effect(quick(coded, "y ~ arm + base", **NORMAL), **options)
+    numbered = quick(coded, "y ~ arm + base", **NORMAL)
+    with pytest.raises(DataError, match=r"C\(arm\).*accept='numbered-arms'"):
+        msnmix.trial_effect(numbered, **options)
+    with pytest.warns(DataWarning, match="lay on a line"):
+        line = msnmix.trial_effect(numbered, accept="numbered-arms", **options)
     assert same(line.query("visit == 1"), right.query("visit == 1"))
 
 
@@ -119,9 +122,9 @@ def test_a_column_made_from_the_arm_jumps_with_it(data):
     assert same(made, spelled, 1e-6)
 
 
-def test_a_precomputed_interaction_is_pointed_out(data):
+def test_a_precomputed_interaction_is_refused(data):
     made = data.eval("product = (arm == 'high') * (base - 20)")
-    with pytest.warns(DataWarning, match="'product' has one value throughout arm low"):
+    with pytest.raises(DataError, match="'product' has one value throughout arm low"):
         msnmix.trial_effect(quick(made, "y ~ arm + base + product", **NORMAL), **FEW)
 
 
@@ -137,13 +140,12 @@ def test_events_that_would_change_the_analysis_unnoticed(
 ):
     with pytest.raises(DataError, match="'stratgy'"):
         imputed(fit, events=events.rename(columns={"strategy": "stratgy"}), **ARMS)
-    with pytest.warns(DataWarning, match="now none for subject 5\\.$"):
+    with pytest.raises(DataError, match="none for subject 5\\. "):
         imputed(stopped, events=events.query("id != 5"), **ARMS)
     with pytest.warns(DataWarning, match="CIR applies to nobody"):
         msnmix.trial_report(stopped, tmp_path / "r.html", strategy="CIR", **FEW)
-    assert "J2R for events, else CIR: at visit 3" in (tmp_path / "r.html").read_text(
-        "utf-8"
-    )
+    page = (tmp_path / "r.html").read_text("utf-8")
+    assert ">J2R: at visit 3" in page and "else CIR" not in page
 
 
 def test_a_slope_model(data):
@@ -169,7 +171,7 @@ def test_return_to_baseline_is_on_the_outcomes_scale(data, baseline):
 
 def test_a_baseline_for_a_change_must_be_zero(data):
     fit = quick(data.eval("y = y - base"), "y ~ base + arm", **NORMAL)
-    with pytest.warns(DataWarning, match="If the outcome is a change"):
+    with pytest.raises(DataError, match="If the outcome is a change"):
         fit.impute(1, strategy="RTB", baseline="base")
 
 
@@ -230,7 +232,7 @@ def test_labels_count_outside_trials_too(data):
     )
 
 
-def test_events_are_withheld_kept_and_stored(data, events, stopped, tmp_path):
+def test_events_are_withheld_kept_and_stored(data, events, fit, stopped, tmp_path):
     without = quick(
         data.assign(y=data["y"].mask(data["off"] == 1)), "y ~ arm + base", **NORMAL
     )
@@ -239,7 +241,7 @@ def test_events_are_withheld_kept_and_stored(data, events, stopped, tmp_path):
     completed = stopped.impute(1, layout="mice", **ARMS)
     seen = np.tile(data["y"].notna(), 2)
     assert np.array_equal(completed["y"][seen], np.tile(data["y"].dropna(), 2))
-    stopped.save(tmp_path / "fit.nc")
+    stopped.save(tmp_path / "fit.nc", other_columns=True)
     loaded = msnmix.load(tmp_path / "fit.nc")
     assert repr(loaded) == repr(stopped)
     assert msnmix.trial_effect(loaded, analysis="~ site", **FEW).equals(
@@ -249,8 +251,12 @@ def test_events_are_withheld_kept_and_stored(data, events, stopped, tmp_path):
     assert np.array_equal(
         imputed(stopped, strategy="CR", **ARMS), imputed(stopped, **ARMS)
     )
-    with pytest.warns(DataWarning, match="fit left out outcomes"):
-        imputed(stopped, events=events.assign(strategy="MAR"), **ARMS)
+    # Events give one result, whether they reach the fit or only the analysis.
+    with pytest.warns(DataWarning, match="whether 36 outcome.* fitted again"):
+        back = imputed(stopped, events=events.assign(strategy="MAR"), **ARMS)
+        late = imputed(fit, events=events, **ARMS)
+    assert np.array_equal(back, imputed(fit, **ARMS))
+    assert np.array_equal(late, imputed(stopped, **ARMS))
 
 
 def test_conditional_means_follow_the_events_given(events, fit, stopped):
@@ -411,11 +417,11 @@ def test_completed_data_keep_every_column(data, tmp_path):
         flag=data["id"] > 3,
     )
     fit = quick(rich, "y ~ arm", **NORMAL)
-    fit.save(tmp_path / "all.nc")
+    fit.save(tmp_path / "all.nc", other_columns=True)
     others = [c for c in rich if c not in ("y", "arm")]
     for each in (fit, msnmix.load(tmp_path / "all.nc")):
         pd.testing.assert_frame_equal(each.impute(1)[others], rich[others])
-    fit.save(tmp_path / "used.nc", other_columns=False)
+    fit.save(tmp_path / "used.nc")
     assert "grade" not in msnmix.load(tmp_path / "used.nc").impute(1)
 
 
@@ -480,7 +486,7 @@ def test_the_command_line_gives_the_same(
     page = (tmp_path / "msnmix-results" / "trial_report.html").read_text("utf-8")
     assert all(
         x in page
-        for x in ["rash", "jump to reference", "Tipping", "1 for the fit", "numpy"]
+        for x in ["rash", "jump to reference", "Tipping", "normal MMRM", "numpy"]
     )
     assert "adjusted for site" in " ".join(capsys.readouterr().out.split())
 

@@ -69,9 +69,7 @@ def test_a_strategy_for_each_subject_and_events(fit):
     assert np.allclose(mixed[:, 2, 2], j2r[:, 2, 2])
     mixed[:, 2, 2] = mar[:, 2, 2]
     assert np.allclose(mixed, mar)
-    with pytest.warns(
-        msnmix.DataWarning, match=r"after the event are kept.*Subjects: 1\."
-    ):
+    with pytest.warns(msnmix.DataWarning, match="1 outcome.* fitted again"):
         early = values(fit, strategy={1: "J2R"}, events={1: 2}, **ARMS)
     assert not np.allclose(early[:, 1, 1], mar[:, 1, 1])
 

@@ -18,7 +18,7 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from .fit_object import Fit
-from .options import sort_options, spell_call, spell_design
+from .options import names_family, sort_options, spell_call, spell_design
 from ..base.checks import Accept, accepting
 from ..base.errors import ConvergenceWarning, DataError, noting, warn
 from ..base.limits import check_count
@@ -43,7 +43,7 @@ def fit(
     time: str | None = None,
     random: str | None = None,
     clusters: int = 1,
-    family: str = "skew-normal",
+    family: str | None = None,
     df: float | None = None,
     membership: str = "~ 1",
     missingness: str | None = None,
@@ -92,7 +92,8 @@ def fit(
     clusters
         The number of clusters.
     family
-        ``"skew-normal"``, ``"skew-t"``, ``"t"`` or ``"normal"``.
+        ``"skew-normal"``, ``"skew-t"``, ``"t"`` or ``"normal"``. By default the first; the
+        trial functions then use the normal MMRM, if there is one cluster.
     df
         Fixes the degrees of freedom of a t family. By default each cluster's is estimated.
     membership
@@ -186,7 +187,9 @@ def take_steps(
     room(size * settings.chains * settings.first_draws)
     posterior, record = run_chains(given, settings, resources)
     opening = spell_design(data, formula, design, study)
-    return announce(wrap(given, posterior, record, notes, opening))
+    return announce(
+        wrap(given, posterior, record, notes, opening, names_family(options))
+    )
 
 # %% ../../nbs/api/fit.ipynb #2f1255ad
 def wrap(
@@ -195,9 +198,12 @@ def wrap(
     record: Record,
     notes: list[str],
     opening: str,
+    family_named: bool,
 ) -> Fit:
     """A fit that also holds the notes on its data, and the call that repeats it."""
-    record = replace(record, notes=notes, accepted=given.accepted)
+    record = replace(
+        record, notes=notes, accepted=given.accepted, family_named=family_named
+    )
     return Fit(
         given.study, posterior, replace(record, call=spell_call(opening, record))
     )
@@ -255,7 +261,11 @@ def fit_arrays(
         )
         given = choose_prior(study, settings, options.get("prior"))
     posterior, record = run_chains(given, settings, resources)
-    return announce(wrap(given, posterior, record, notes, "fit_arrays(Y, ..."))
+    return announce(
+        wrap(
+            given, posterior, record, notes, "fit_arrays(Y, ...", names_family(options)
+        )
+    )
 
 # %% ../../nbs/api/fit.ipynb #db5df8d9
 def prior_predictive(

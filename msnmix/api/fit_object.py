@@ -7,9 +7,10 @@ __all__ = ['Fit', 'load']
 
 # %% ../../nbs/api/fit_object.ipynb #0a954d01
 import os
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from functools import cached_property, wraps
+from typing import TYPE_CHECKING, Any, Concatenate, ParamSpec
 
 import numpy as np
 import pandas as pd
@@ -42,6 +43,7 @@ from ..posterior.distal import distal_table
 from ..posterior.modes import one_mode
 from ..posterior.predictive_checks import labelled, predictive_check
 from ..posterior.record import Record
+from ..posterior.stated import UNCONVERGED, Tabular, with_convergence
 from msnmix.posterior.variables import (
     dimensions,
     in_stacking_order,
@@ -49,19 +51,48 @@ from msnmix.posterior.variables import (
     visits_first,
 )
 from ..report.printed import overview, overview_card
-from ..trials.completed import completed_outcomes
-from ..trials.stacking import stack
+from ..runner.refitting import refit
+from ..trials.multiple_imputation import completed_data
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 # %% ../../nbs/api/fit_object.ipynb #7be27552
+_Given = ParamSpec("_Given")
+
+
+def _stating_convergence(
+    method: Callable[Concatenate["Fit", _Given], Tabular],
+) -> Callable[Concatenate["Fit", _Given], Tabular]:
+    """A method of `Fit` whose table says so if the fit has not converged."""
+
+    @wraps(method)
+    def stating(self: "Fit", /, *given: _Given.args, **named: _Given.kwargs) -> Tabular:
+        return with_convergence(method(self, *given, **named), self.converged)
+
+    return stating
+
+
 class Fit:
     """A fitted model, as `fit` and `load` return it."""
 
     def __init__(self, study: Study, posterior: xr.Dataset, record: Record) -> None:
         self.study, self.record = study, record
         self._posterior = in_stacking_order(posterior)
+        self._refits: dict[tuple[Any, ...], Fit] = {}
+
+    def refitted(self, study: Study, family: str) -> "Fit":
+        """:meta private: This model in a family, fitted to a study. It is fitted only once."""
+        own, key = (
+            (name, each.levels, each.table.Y.tobytes())
+            for name, each in [
+                (self.record.settings["family"], self.study),
+                (family, study),
+            ]
+        )
+        if key != own and key not in self._refits:
+            self._refits[key] = Fit(study, *refit(self.record, study, family))
+        return self._refits.get(key, self)
 
     @property
     def posterior(self) -> xr.Dataset:
@@ -99,15 +130,18 @@ class Fit:
         return classification.membership_probabilities(self, self.study)
 
     @property
+    @_stating_convergence
     def probabilities(self) -> pd.DataFrame:
         """The probability of each cluster, with a row for each subject."""
         return self._probabilities.copy()
 
     @property
+    @_stating_convergence
     def labels(self) -> pd.Series:
         """The likeliest cluster of each subject."""
         return self._probabilities.idxmax(axis=1).rename("cluster")
 
+    @_stating_convergence
     def summary(
         self, variables: str | Iterable[str] | None = None, *, level: float = 0.95
     ) -> pd.DataFrame:
@@ -143,16 +177,19 @@ class Fit:
 
     def waic(self) -> Criterion:
         """The widely applicable information criterion, with subjects as the units."""
-        return criteria.waic(self._log_likelihoods(), self.study.table.subjects)
+        found = criteria.waic(self._log_likelihoods(), self.study.table.subjects)
+        return replace(found, converged=self.converged)
 
     def loo(self) -> Criterion:
         """Leave-one-subject-out cross-validation, by Pareto-smoothed importance sampling."""
         subjects = self.study.table.subjects
-        return criteria.all_criteria(self.study.data, self.theta, subjects)[1]
+        found = criteria.all_criteria(self.study.data, self.theta, subjects)[1]
+        return replace(found, converged=self.converged)
 
     def dic(self) -> Criterion:
         """The deviance information criterion, in the form that suits mixtures (DIC₃)."""
-        return criteria.dic(self._log_likelihoods(), self.study.table.subjects)
+        found = criteria.dic(self._log_likelihoods(), self.study.table.subjects)
+        return replace(found, converged=self.converged)
 
     def __repr__(self) -> str:
         return "\n".join(overview(self))
@@ -174,6 +211,7 @@ class Fit:
         mode = np.ravel(self.posterior.coords.get("mode", 1))
         return np.bincount(mode)[1:] / len(mode)
 
+    @_stating_convergence
     def draw_labels(
         self, m: int = 20, *, rng: int | np.random.Generator | None = None
     ) -> pd.DataFrame:
@@ -188,19 +226,23 @@ class Fit:
         """How surely subjects are classified, from 0 to 1; NaN for one cluster."""
         return classification.entropy(classification.evidenced(self).to_numpy())
 
+    @_stating_convergence
     def classification(self) -> pd.DataFrame:
         """Each cluster's size, average posterior probability and odds of being correct."""
         shares = classification.mean_shares(self)
         return classification.classification(classification.evidenced(self), shares)
 
+    @_stating_convergence
     def odds_ratios(self, *, level: float = 0.95) -> pd.DataFrame:
         """The odds ratio of each membership term, against the reference cluster."""
         return classification.odds_ratios(self.posterior, check_level(level))
 
+    @_stating_convergence
     def profile(self) -> pd.DataFrame:
         """Each cluster's mean covariates, and the share of each visit that it missed."""
         return description.profile(self)
 
+    @_stating_convergence
     def characteristics(self) -> pd.DataFrame:
         """A paper's first table: the covariates, outcomes and missed visits, by cluster.
 
@@ -209,6 +251,7 @@ class Fit:
         """
         return description.characteristics(self)
 
+    @_stating_convergence
     def correlations(self) -> pd.DataFrame:
         """The model's correlations between planned visits: overall, and in each cluster.
 
@@ -216,6 +259,7 @@ class Fit:
         """
         return description.correlations(self)
 
+    @_stating_convergence
     def distal(
         self,
         data: Any,
@@ -272,6 +316,7 @@ class Fit:
         posterior, record = classification.rearrange(self, names, order, reference)
         return Fit(self.study, posterior, record)
 
+    @_stating_convergence
     def trajectories(
         self,
         at: Mapping[str, Any] | None = None,
@@ -288,6 +333,7 @@ class Fit:
         draws, axes = prediction.course(self, at, scale)
         return prediction.tabulate(draws, axes, check_level(level))
 
+    @_stating_convergence
     def contrast(
         self,
         at: Mapping[str, Any] | None = None,
@@ -324,6 +370,7 @@ class Fit:
         with accepting(self.record.accepted), accepting(accept):
             return build_like(self.study, new)
 
+    @_stating_convergence
     def predict_proba(self, new: Any, *, accept: Accept = None) -> pd.DataFrame:
         """The cluster probabilities of new subjects, given in the layout of the fit's data.
 
@@ -332,6 +379,7 @@ class Fit:
         """
         return classification.membership_probabilities(self, self._like(new, accept))
 
+    @_stating_convergence
     def predict(
         self,
         new: Any,
@@ -361,6 +409,7 @@ class Fit:
             )
         return prediction.forecast(study, self.theta, level, self.study)
 
+    @_stating_convergence
     def predictive_check(
         self, *, draws: int = 500, rng: int | np.random.Generator | None = 0
     ) -> pd.DataFrame:
@@ -379,12 +428,11 @@ class Fit:
 
         `layout` is ``"stacked"``, ``"mice"`` (with the incomplete data first) or ``"sas"``.
         The `assumptions` are those of `trial_effect`: ``arm``, ``reference``, ``strategy``,
-        ``delta``, ``carry``, ``events`` and ``baseline``. Without an arm, a delta is for
-        everyone. With exact times, the rows without an outcome are imputed, under MAR only.
+        ``delta``, ``carry``, ``events``, ``baseline`` and ``accept``. With an arm, a strategy
+        or events, the model is the one that `trial_effect` would use. Without an arm, a delta
+        is for everyone. With exact times, the rows without an outcome are imputed, under MAR.
         """
-        return stack(
-            self.study.whole, completed_outcomes(self, m, rng, **assumptions), layout
-        )
+        return completed_data(self, m, layout, rng, **assumptions)
 
     def to_datatree(self) -> xr.DataTree:
         """The posterior, the log-likelihood and the outcomes, as ArviZ 1 takes them.
@@ -397,7 +445,9 @@ class Fit:
         groups = {"posterior": visits_first(self.posterior)}
         groups["log_likelihood"] = ell.to_dataset(name="outcome")
         groups["observed_data"] = labelled(table, {"outcome": table.Y.copy()})
-        return xr.DataTree.from_dict(groups)
+        tree = xr.DataTree.from_dict(groups)
+        tree.attrs = {} if self.converged else {"warning": UNCONVERGED}
+        return tree
 
     def report(
         self,

@@ -153,13 +153,14 @@ def _sample(
     settings: Settings,
     notes: list[str],
     opening: str,
+    family_named: bool,
     checkpoint: Path | None,
 ) -> Fit:
     resources = Resources(progress=False, cores=1, checkpoint=checkpoint)
     posterior, record = run_chains(given, settings, resources)
     if record.interrupted:
         raise KeyboardInterrupt
-    return wrap(given, posterior, record, notes, opening)
+    return wrap(given, posterior, record, notes, opening, family_named)
 
 
 def _try(*task: Any) -> tuple[Fit, Any]:
@@ -221,7 +222,7 @@ def select(
     formula: str,
     *,
     clusters: int | Iterable[int] = range(1, 6),
-    family: str | Iterable[str] = "skew-normal",
+    family: str | Iterable[str] | None = None,
     covariance: str | Iterable[str] = "us",
     equal_covariance: bool | str | Iterable[bool | str] = False,
     max_draws: int = 4000,
@@ -238,7 +239,17 @@ def select(
     df = options.pop("df", None)
     design, usual, resources = sort_options(options | {"max_draws": max_draws})
     structures = {"covariance": covariance, "equal_covariance": equal_covariance}
-    grid, tasks = _grid(usual, df, family=family, clusters=clusters, **structures), {}
+    named = family is not None
+    grid, tasks = (
+        _grid(
+            usual,
+            df,
+            family=family if named else usual.family,
+            clusters=clusters,
+            **structures,
+        ),
+        {},
+    )
     trials = {}
     with accepting(options.get("accept")), noting() as notes:
         frame = as_frame(data, design.get("subject"))
@@ -256,9 +267,11 @@ def select(
         with announcing(resources.progress), explaining_singularity():
             rehearse(given.data, SAMPLERS[settings.sampler], given.priors)
         said = list(dict.fromkeys(notes + own))
-        tasks[key] = partial(_candidate, given, settings, said, opening, paths.get(key))
+        tasks[key] = partial(
+            _candidate, given, settings, said, opening, named, paths.get(key)
+        )
         if short := trial_of(settings, [*grid.values()], given.data.structured):
-            trials[key] = partial(_try, given, short, said, opening, None)
+            trials[key] = partial(_try, given, short, said, opening, named, None)
     tried = _run_all(trials, resources, "Short runs")
     for key in hopeless({key: trial for key, (_, trial) in tried.items()}):
         tasks[key] = partial(_stopped, tried[key][0])

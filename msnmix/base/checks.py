@@ -48,7 +48,14 @@ CHECKS = {
     "rare-event": "A later outcome's event was compared, though it hardly varies in a cluster.",
     "skewed-later-outcome": "A later outcome that is far from normal was taken for normal.",
     # Trials
-    "arm-means": "The model's arm means contradict the data's, and were used.",
+    "arm-means": "The family's arm means contradict the data's, and were used.",
+    "unequal-arms": "The arms differ in spread, and were given one covariance.",
+    "numbered-arms": "The arms were imputed as if their means lay on a line.",
+    "arm-covariate": "A column that seems to be made from the arm was used as a covariate.",
+    "baseline-visit": "A visit that seems to be the baseline has an effect of the arm.",
+    "baseline-scale": "Patients return to a baseline that lies far from the outcomes.",
+    "replaced-events": "Some of the fit's events were left out of the analysis.",
+    "responder-limit": "Outcomes at a limit were compared with the threshold as recorded.",
 }
 
 # %% ../../nbs/base/checks.ipynb #b4bc5cdb
@@ -59,8 +66,10 @@ _ACCEPTED: ContextVar[frozenset[str]] = ContextVar("accepted", default=frozenset
 @contextmanager
 def accepting(accept: Accept) -> Iterator[None]:
     """Overrule the check of this name, or those of these names, within the block."""
-    several = isinstance(accept, Iterable) and not isinstance(accept, str)
-    names = [] if accept is None else list(accept) if several else [accept]  # type: ignore[list-item]
+    names: list[str] = []
+    if accept is not None:
+        several = isinstance(accept, Iterable) and not isinstance(accept, str)
+        names += accept if several else [str(accept)]
     for name in names:
         if not isinstance(name, str) or name not in CHECKS:
             raise DataError(

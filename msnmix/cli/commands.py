@@ -22,7 +22,14 @@ from ..api.select import select
 from ..base.checks import accepting
 from ..base.disk import check_room
 from ..base.errors import DataError, warn
-from .trial_commands import Options, events_table, run_impute, run_trial, take
+from msnmix.cli.trial_commands import (
+    Done,
+    Options,
+    events_table,
+    run_impute,
+    run_trial,
+    take,
+)
 from ..data.later_outcomes import read_later
 from ..data.timed_study import study_for
 from ..posterior.distal import check_clusters
@@ -97,7 +104,7 @@ def _finish(
     options: Options,
     later: list[Options],
     models: Any = None,
-) -> str:
+) -> Done:
     distal = []
     for arguments in later:
         try:
@@ -115,10 +122,10 @@ def _finish(
     if result.record.interrupted:
         print(text)
         raise KeyboardInterrupt
-    return text
+    return Done(text, result.converged)
 
 
-def _fit(out: Path, overwrite: bool, options: Options) -> str:
+def _fit(out: Path, overwrite: bool, options: Options) -> Done:
     check_destination(
         out, FIT_FILES, overwrite or resumes(out, options.get("checkpoint"))
     )
@@ -130,7 +137,7 @@ def _fit(out: Path, overwrite: bool, options: Options) -> str:
     return _finish(result, out, repr(result), options, later)
 
 
-def _select(out: Path, overwrite: bool, options: Options) -> str:
+def _select(out: Path, overwrite: bool, options: Options) -> Done:
     overwrite = overwrite or resumes(out, options.get("checkpoint"))
     check_destination(out, [*FIT_FILES, "models.csv"], overwrite)
     later = _later(options, clusters=5)
@@ -143,15 +150,15 @@ def _select(out: Path, overwrite: bool, options: Options) -> str:
     )
 
 
-def _example(out: Path, overwrite: bool, options: Options) -> str:
+def _example(out: Path, overwrite: bool, options: Options) -> Done:
     check_destination(out.parent, [out.name], overwrite, 2**12)
     table = example(**options)
     out.parent.mkdir(parents=True, exist_ok=True)
     write_csv(table, out)
-    return f"Wrote {out}"
+    return Done(f"Wrote {out}")
 
 # %% ../../nbs/cli/commands.ipynb #922d8d9c
-def run_command(command: str, out: Path, overwrite: bool, **options: Any) -> str:
+def run_command(command: str, out: Path, overwrite: bool, **options: Any) -> Done:
     """Do what the parsed arguments ask."""
     commands = {"fit": _fit, "select": _select, "example": _example}
     commands |= {"trial": run_trial, "impute": run_impute}

@@ -66,7 +66,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         with warnings.catch_warnings(record=True) as caught:
             for category in (DataWarning, ConvergenceWarning):
                 warnings.simplefilter("always", category)
-            text = _with_flags(run_command(**options))
+            done = run_command(**options)
+            text = _with_flags(done.text)
     except Exception as error:
         if os.environ.get("MSNMIX_TRACEBACK"):
             raise
@@ -86,4 +87,4 @@ def main(arguments: Sequence[str] | None = None) -> int:
     ):
         if "".join(message.split()) not in shown:
             _say("warning", message)
-    return 0
+    return 0 if done.converged else 3

@@ -149,7 +149,7 @@ def _add_model(parser: Any, grid: bool) -> None:
         add("--family", f"any of {families}", "A,B", type=_words)
     else:
         add("--clusters", "(default: 1)", "K", type=int)
-        add("--family", families)
+        add("--family", f"{families}; a trial's default is normal")
     add("--df", "fixes the degrees of freedom of a t family", type=float)
     add("--membership", "what predicts a subject's cluster", "'~ X'")
     add("--missingness", "what predicts a missed visit", "'~ X'")

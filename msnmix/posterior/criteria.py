@@ -16,10 +16,11 @@ from scipy import special
 
 from ..base.array_types import Floats
 from ..base.errors import ConvergenceWarning, listing, warn
-from ..base.tags import card, html_table
+from ..base.tags import card, html_table, tag
 from ..model.likelihood import each_draw
 from ..model.observations import Data
 from ..model.parameters import Parameters
+from .stated import UNCONVERGED
 from .variables import spaced
 
 # %% ../../nbs/posterior/criteria.ipynb #1b744f45
@@ -37,6 +38,8 @@ class Criterion:
         Each subject's part of `value`.
     pareto_k
         For LOO, each subject's Pareto diagnostic. Above 0.7, its part is unreliable.
+    converged
+        Whether the fit that it comes from has converged.
     """
 
     name: str
@@ -45,10 +48,12 @@ class Criterion:
     parameters: float
     pointwise: pd.Series
     pareto_k: pd.Series | None = None
+    converged: bool = True
 
     def __repr__(self) -> str:
         se = "" if self.se is None else f" (se {self.se:.1f})"
-        return f"{self.name} {self.value:.1f}{se}, {self.parameters:.1f} effective parameters"
+        said = f"{self.name} {self.value:.1f}{se}, {self.parameters:.1f} effective parameters"
+        return said if self.converged else f"{said}. {UNCONVERGED}"
 
     def _repr_html_(self) -> str:
         row = {
@@ -59,9 +64,9 @@ class Criterion:
         shown = {name: f"{x:.1f}" for name, x in row.items() if x is not None}
         if self.pareto_k is not None:
             shown["Pareto k above 0.7"] = str((~(self.pareto_k <= 0.7)).sum())
-        return card(
-            f"{self.name}: smaller is better", html_table(pd.DataFrame([shown]))
-        )
+        warning = "" if self.converged else tag("p", UNCONVERGED)
+        table = html_table(pd.DataFrame([shown]))
+        return card(f"{self.name}: smaller is better", table, warning)
 
 
 def sum_error(pointwise: Floats) -> float:

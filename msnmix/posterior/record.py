@@ -32,6 +32,7 @@ class Record:
     accepted: list[str] = field(default_factory=list)  # the checks that were overruled
     dropped: list[Any] = field(default_factory=list)  # subjects
     emptiness: list[float] = field(default_factory=list)  # for each cluster
+    family_named: bool = False  # by the user, and not left to the default
     converged: bool = False
     interrupted: bool = False
     stopped_early: bool = False  # by `select`
@@ -93,3 +94,4 @@ class FitLike(Protocol):
     @property
     def mode_weights(self) -> Floats: ...
     def summary(self) -> pd.DataFrame: ...
+    def refitted(self, study: Study, family: str) -> "FitLike": ...

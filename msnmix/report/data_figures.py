@@ -20,11 +20,13 @@ from ..posterior.record import FitLike
 from ..posterior.variables import shares, spaced
 from .fonts import legible
 from .privacy import unshared_categories
+from .stamp import stamped
 from .style import axes_or_new, legend, look, plain, tick_labels
 from .time_figures import draw_follow_up
 
 # %% ../../nbs/report/data_figures.ipynb #b3632a34
 @legible
+@stamped
 def plot_missingness(fit: FitLike, *, most: int = 16, ax: Axes | None = None) -> Axes:
     """The `most` common patterns of attended and missed visits, with their counts.
 
@@ -50,6 +52,7 @@ def plot_missingness(fit: FitLike, *, most: int = 16, ax: Axes | None = None) ->
 
 # %% ../../nbs/report/data_figures.ipynb #dddc0a0a
 @legible
+@stamped
 def plot_membership(
     fit: FitLike, covariate: str | None = None, *, ax: Axes | None = None
 ) -> Axes:

@@ -19,6 +19,7 @@ from ..posterior.record import FitLike
 from .fonts import legible
 from .markup import image, render
 from .privacy import public_terms
+from .stamp import stamped
 from .style import axes_or_new, look, plain, tick_labels
 
 # %% ../../nbs/report/distal_figure.ipynb #e730b594
@@ -35,6 +36,7 @@ def check_distal(table: pd.DataFrame, fit: FitLike | None = None) -> None:
 
 
 @legible
+@stamped
 def plot_distal(table: pd.DataFrame, *, ax: Axes | None = None) -> Axes:
     """Each cluster's mean or probability of a later outcome, from a result of `Fit.distal`."""
     check_distal(table)

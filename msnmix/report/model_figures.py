@@ -28,6 +28,7 @@ from ..posterior.record import FitLike
 from ..posterior.variables import spaced
 from .fonts import legible
 from .privacy import masking
+from .stamp import stamped
 from msnmix.report.style import (
     axes_or_new,
     legend,
@@ -40,6 +41,7 @@ from .time_figures import draw_curve_residuals
 
 # %% ../../nbs/report/model_figures.ipynb #366aea78
 @legible
+@stamped
 def plot_traces(
     fit: FitLike,
     quantities: Sequence[str] | None = None,
@@ -91,6 +93,7 @@ def _residual_density(fit: FitLike, k: int, j: int, grid: Floats) -> Floats:
 
 
 @legible
+@stamped
 def plot_residuals(fit: FitLike, visit: Any = None, *, ax: Axes | None = None) -> Axes:
     """Each cluster's residuals at a visit (by default the first), and its fitted density.
 
@@ -130,6 +133,7 @@ def plot_residuals(fit: FitLike, visit: Any = None, *, ax: Axes | None = None) -
 
 # %% ../../nbs/report/model_figures.ipynb #a13f5218
 @legible
+@stamped
 def plot_predictive(fit: FitLike, *, draws: int = 200, ax: Axes | None = None) -> Axes:
     """Observed quantiles at each visit, over their 95% range in replicated studies."""
     ax, table, levels = axes_or_new(ax), fit.study.table, [0.05, 0.25, 0.5, 0.75, 0.95]

@@ -19,6 +19,7 @@ import pandas as pd
 from ..base.disk import atomically, check_room, superseding
 from ..base.errors import DataError, explain, listing
 from ..posterior.record import FitLike
+from ..posterior.stated import for_a_file
 from ..posterior.storage import save
 from .privacy import masking
 
@@ -118,18 +119,21 @@ def _write_results(
 ) -> None:
     if models is not None:
         write_csv(models, folder / "models.csv")
-    write_csv((summary := fit.summary()).reset_index(), folder / "summary.csv")
+    tables = {"summary": (summary := fit.summary()).reset_index()}
     members = pd.concat(
         [fit.labels, fit.probabilities.add_prefix("probability_")], axis=1
     )
-    write_csv(members.reset_index(allow_duplicates=True), folder / "clusters.csv")
+    tables["clusters"] = members.reset_index(allow_duplicates=True)
+    if distal:
+        tables["distal"] = pd.concat(map(_with_test, distal))
+    for name, table in tables.items():
+        write_csv(for_a_file(table, fit.record.converged), folder / f"{name}.csv")
     from msnmix.report.distal_figure import plot_distal
     from msnmix.report.markup import render
     from msnmix.report.page import figures, write_report  # matplotlib is slow to import
 
     pictures = figures(fit)
     if distal:
-        write_csv(pd.concat(map(_with_test, distal)), folder / "distal.csv")
         pictures["distal"] = render(plot_distal, distal[0])
     for name, png in pictures.items():
         with atomically(folder / f"{name}.png") as temporary:

@@ -18,6 +18,7 @@ from ..posterior.observed_scale import typical_limits
 from ..posterior.prediction import course
 from ..posterior.record import FitLike
 from .fonts import legible
+from .stamp import stamped
 from msnmix.report.style import (
     axes_or_new,
     legend,
@@ -49,6 +50,7 @@ def _draw_subjects(ax: Axes, lines: list[Floats], colours: list[str]) -> None:
 
 
 @legible
+@stamped
 def plot_trajectories(
     fit: FitLike,
     *,

@@ -15,10 +15,12 @@ from matplotlib.axes import Axes
 
 from ..base.errors import DataError, position
 from .fonts import legible
+from .stamp import stamped
 from .style import axes_or_new, legend, look, plain
 
 # %% ../../nbs/report/trial_figures.ipynb #d7daa5bc
 @legible
+@stamped
 def plot_forest(
     effects: Mapping[str, pd.DataFrame],
     *,
@@ -55,10 +57,19 @@ def plot_forest(
 
 # %% ../../nbs/report/trial_figures.ipynb #882011f9
 @legible
+@stamped
 def plot_tipping(
-    grid: pd.DataFrame, *, arm: Any = None, alpha: float = 0.05, ax: Axes | None = None
+    grid: pd.DataFrame,
+    *,
+    arm: Any = None,
+    alpha: float | None = None,
+    ax: Axes | None = None,
 ) -> Axes:
-    """The p-values of `tipping_grid` as a heat map, for one arm (by default the first)."""
+    """The p-values of `tipping_grid` as a heat map, for one arm (by default the first).
+
+    The line is at p = `alpha`, by default the level that matches the grid's intervals.
+    """
+    alpha = grid.attrs.get("alpha", 0.05) if alpha is None else alpha
     ax, arms = axes_or_new(ax), grid["arm"].unique().tolist()
     arm = arms[0 if arm is None else position(arm, arms, "There is no arm")]
     p = grid[grid["arm"] == arm].pivot(

@@ -7,16 +7,24 @@ __all__ = ['Trial', 'prepare_trial', 'trial_effect']
 
 # %% ../../nbs/trials/analysis.ipynb #43490d38
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ..base.array_types import Floats
+from ..base.checks import Accept, accepted, accepting
 from ..base.errors import listing, warn
 from ..posterior.record import FitLike
+from ..posterior.stated import Stated, with_convergence
 from .ancova import Ancova
+from .arm_means import check_arm_means
+from msnmix.trials.imputation_model import (
+    imputation_fit,
+    settle_covariance,
+    trial_family,
+)
 from .own_analysis import own_effects
 from .plan import Plan, make_plan
 from msnmix.trials.replicates import (
@@ -28,7 +36,14 @@ from msnmix.trials.replicates import (
     ls_means,
     outcomes,
 )
-from .wording import inference_words, stated
+from .responders import as_shares
+from msnmix.trials.wording import (
+    analysis_words,
+    assumption_words,
+    inference_words,
+    model_words,
+    strategy_words,
+)
 
 # %% ../../nbs/trials/analysis.ipynb #3e35fded
 @dataclass(frozen=True)
@@ -36,12 +51,35 @@ class Trial:
     """A plan, ready to be carried out."""
 
     plan: Plan
+    fit: FitLike  # the one that imputes
     batches: Batches
     m: int
+    accepted: list[str]  # the checks that the user overruled
+
+    @property
+    def converged(self) -> bool:
+        """False if the results rest on draws that have not converged. REML uses none."""
+        return self.plan.method == "conditional-mean" or self.fit.record.converged
 
     def columns(self, at: list[int]) -> list[int]:
-        """The visits that the analysis of these needs."""
-        return [*range(self.plan.ancova("This").baselines), *at]
+        """The visits whose outcomes are needed for the analysis `at` these."""
+        return [*self.plan.ancova("This").baselines, *at]
+
+    def stated(
+        self, table: pd.DataFrame, inference: str = "", means: bool = False
+    ) -> pd.DataFrame:
+        """The table, with the sentences that say what was run."""
+        plan, table = self.plan, Stated(table)
+        table.attrs = {
+            "family": plan.family,
+            "strategy": strategy_words(plan.scenario),
+            "alpha": plan.inference.alpha,
+            "model": model_words(self.fit, plan.scenario.study, plan.family),
+            "analysis": analysis_words(plan, means),
+            "assumptions": assumption_words(plan.scenario, plan.method),
+            "inference": inference or inference_words(plan, self.m),
+        }
+        return with_convergence(table, self.converged)
 
     def means(self, at: list[int], further: Floats | float = 0.0) -> Replicates:
         """Each arm's least-squares mean at each of these visits."""
@@ -52,9 +90,9 @@ class Trial:
 
     def effects(self, means: bool = False) -> pd.DataFrame:
         """The result of `trial_effect`."""
-        plan, words = self.plan, inference_words(self.plan, self.m)
+        plan = self.plan
         if not isinstance(plan.analysis, Ancova) and not means:
-            return stated(own_effects(plan, self.batches, plan.analysis), plan, words)
+            return self.stated(own_effects(plan, self.batches, plan.analysis))
         at, levels = list(plan.ancova("means=True").visits), pd.Index(plan.arms.levels)
         rows, C = (
             (levels, np.eye(len(levels)))
@@ -71,23 +109,44 @@ class Trial:
         found = self.means(at)
         table = table.join(plan.inference.table(combine(plan, found.times(by_arm))[0]))
         if (flat := ~(table["se"] > 1e-12 * np.abs(found.Q).max())).any():
-            table.loc[flat, "p"] = np.nan
+            table.loc[flat, ["lower", "upper", "p"]] = np.nan
             visits = table["visit"][flat].unique()
             warn(f"Nothing varies at visit {listing(visits, 12)}, so there is no test.")
-        return stated(table, plan, words, means)
+        if means and plan.method != "conditional-mean":
+            with accepting(self.accepted):
+                check_arm_means(
+                    self.fit, plan.scenario, plan.method == "model", levels=True
+                )
+        if plan.ancova("This").responder:
+            table = _within_bounds(table, plan, at, means)
+        return self.stated(table, means=means)
+
+
+def _within_bounds(
+    table: pd.DataFrame, plan: Plan, at: list[int], means: bool
+) -> pd.DataFrame:
+    """Shares of responders within 0 and 1, or their differences within -1 and 1."""
+    if not means:
+        return table.assign(**table[["estimate", "lower", "upper"]].clip(-1, 1))
+    seen = plan.arms.members @ ~plan.scenario.study.data.missed[:, at]
+    return as_shares(table, seen.ravel(), plan.inference.level)
 
 
 def prepare_trial(
-    fit: FitLike, m: int = 1000, rng: Any = None, **options: Any
+    fit: FitLike, m: int = 1000, rng: Any = None, accept: Accept = None, **options: Any
 ) -> Trial:
-    """From the arguments of `trial_effect`."""
-    plan = make_plan(
-        fit.study,
-        fit.posterior.sizes["cluster"],
-        fit.record.settings["family"],
-        **options,
-    )
-    return Trial(plan, data_sets(fit, plan, m, rng), m)
+    """A trial that is checked and imputed, from the arguments of `trial_effect`."""
+    with accepting(fit.record.accepted), accepting(accept):
+        plan = make_plan(
+            fit.study, fit.posterior.sizes["cluster"], trial_family(fit), **options
+        )
+        plan = replace(
+            plan, scenario=settle_covariance(fit, plan.scenario, plan.pools_variances)
+        )
+        if plan.method != "conditional-mean":
+            fit = imputation_fit(fit, plan.scenario)
+            check_arm_means(fit, plan.scenario, plan.method == "model")
+        return Trial(plan, fit, data_sets(fit, plan, m, rng), m, accepted())
 
 
 def trial_effect(
@@ -112,13 +171,16 @@ def trial_effect(
     level: float = 0.95,
     alternative: str = "two-sided",
     margin: float = 0.0,
+    accept: Accept = None,
 ) -> pd.DataFrame:
     """Each arm's difference from the reference at each visit, with the missing values imputed.
 
     Parameters
     ----------
     fit
-        A fit whose terms include the arm, or a column made from it.
+        A fit whose terms include the arm, or a column made from it. If it has one cluster and
+        no family was named, the normal MMRM is fitted and used in its place, with a covariance
+        for each arm if one for all would change the result.
     arm, reference
         The column of arms, and the level that strategies borrow from and effects compare with.
         A dict gives each arm its own reference.
@@ -136,6 +198,7 @@ def trial_effect(
     events
         A frame as for `fit`, or a dict from subjects to the first visit that an intercurrent
         event affects. By default the fit's. For the rest it is the visit after their last.
+        If other outcomes than the fit's are then off treatment, the model is fitted again.
     baseline
         For RTB: a number (0 if the outcome is a change), a column or an expression such as
         ``"log(base)"``, a Series by subject, or ``"first"`` for the mean at the first visit.
@@ -161,12 +224,15 @@ def trial_effect(
         Return each arm's least-squares mean instead of the differences.
     rule, level, alternative, margin
         As for `pool`.
+    accept
+        Checks to overrule, beside those that the fit did.
 
     Returns
     -------
     pandas.DataFrame
         ``arm`` and ``visit``, and the columns that `pool` gives; also ``versus`` if the arms
-        have different ones. It prints the analysis that was run, which is also in ``attrs``.
+        have different ones. It prints the model and the analysis that were run. They are also
+        in ``attrs``, with the ``family`` and the ``strategy`` that applied.
     """
     options = dict(locals())
     del options["means"]

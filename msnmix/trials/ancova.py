@@ -6,9 +6,6 @@
 __all__ = ['Ancova', 'plan_ancova']
 
 # %% ../../nbs/trials/ancova.ipynb #9cdece24
-import operator
-import re
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -17,9 +14,10 @@ import numpy as np
 from ..base.array_types import Floats, Ints
 from ..base.errors import DataError, listing, position
 from ..base.linear_algebra import remainders
-from ..data.study import Study
 from .arms import Arms
 from .covariates import Adjustment, design, find_adjustment
+from .responders import check_threshold
+from .scenario import Scenario
 
 # %% ../../nbs/trials/ancova.ipynb #89215492
 class _Visit(NamedTuple):
@@ -29,6 +27,10 @@ class _Visit(NamedTuple):
     @property
     def df(self) -> int:
         return len(self.basis) - self.basis.shape[1]
+
+    def df_by(self, group: Ints) -> Floats:
+        """(groups,) each group's part of `df`: its patients less their leverages."""
+        return np.bincount(group, 1 - np.vecdot(self.basis, self.basis)).clip(1e-9)
 
     def including(self, more: Floats) -> "_Visit":
         """With (n, ·) further covariates, on which the arm has no effect."""
@@ -44,9 +46,12 @@ def _orthonormal(F: Floats, rows: Floats) -> _Visit:
 
 
 def _means(
-    visits: list[_Visit], y: Floats, left_out: Ints, sandwich: bool
+    visits: list[_Visit], y: Floats, left_out: Ints, group: Ints, sandwich: bool
 ) -> tuple[Floats, Floats]:
-    """(m, visits, arms) means from (m, n, visits) outcomes, and their summed covariances."""
+    """(m, visits, arms) means from (m, n, visits) outcomes, and their covariances.
+
+    Those are (groups, visits, arms, visits, arms): each group's part, summed over the m.
+    """
     (m, n, _), out = y.shape, left_out >= 0
     means, e, w = [], np.empty((len(visits), m, n)), []
     for j, visit in enumerate(visits):
@@ -67,28 +72,15 @@ def _means(
         hers = (g[:, None] - visit.rows[:, left_out]) * out[:, None] / (n - 1)
         means.append(np.vecdot(g[:, None] + hers, c).T + level)
         w.append(B @ g.T)
-        e[j] /= np.sqrt(visit.df)
-    each = np.moveaxis(e, 2, 0) @ e.T  # (n, visits, visits)
-    each = n * each if sandwich else np.broadcast_to(each.sum(axis=0), each.shape)
-    return np.stack(means, axis=1), np.einsum("jia,hib,ijh->jahb", w, w, each)
+        e[j] /= np.sqrt(visit.df_by(group)[group])
+    each, parts = np.moveaxis(e, 2, 0) @ e.T, []  # (n, visits, visits)
+    for rows in group == np.arange(group.max() + 1)[:, None]:
+        S, own = each[rows], np.array(w)[:, rows]
+        S = len(S) * S if sandwich else np.broadcast_to(S.sum(axis=0), S.shape)
+        parts.append(np.einsum("jia,hib,ijh->jahb", own, own, S))
+    return np.stack(means, axis=1), np.array(parts)
 
 # %% ../../nbs/trials/ancova.ipynb #b3fc336c
-_SIDES = {"<=": operator.le, "<": operator.lt, ">=": operator.ge, ">": operator.gt}
-
-
-def _responding(rule: str | None) -> Callable[[Floats], Floats]:
-    if rule is None:
-        return lambda y: y
-    found = re.fullmatch(
-        r"\s*([<>]=?)\s*([-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?)\s*", str(rule)
-    )
-    if not found:
-        raise DataError(
-            f"responder must be a threshold on the outcome, such as '<= -7', not {rule!r}."
-        )
-    return lambda y: 1.0 * _SIDES[found[1]](y, float(found[2]))
-
-
 @dataclass(frozen=True)
 class Ancova:
     """The analysis of every visit at which the arms may differ."""
@@ -96,18 +88,23 @@ class Ancova:
     adjustment: Adjustment
     weights: str
     visits: dict[int, _Visit]
-    baselines: int  # so many first visits are covariates
+    baselines: list[int]  # the first visits, which are covariates
     responder: str | None
     sandwich: bool
 
-    def df(self, j: int) -> int:
-        return self.visits[j].df - self.baselines
+    def df(self, j: int, group: Ints) -> Floats:
+        """(groups,) the degrees of freedom of each group's variance at visit j."""
+        visit = self.visits[j]
+        return visit.df_by(group) * (1 - len(self.baselines) / visit.df)
 
     def means(
-        self, y: Floats, before: Floats, at: list[int], left_out: Ints
+        self, y: Floats, before: Floats, at: list[int], left_out: Ints, group: Ints
     ) -> tuple[Floats, Floats]:
-        """`_means` of the outcomes y `at` those visits, given the `baselines` before them."""
-        y, found = _responding(self.responder)(y), []
+        """The arms' means `at` these visits and their covariances, with a variance by `group`.
+
+        `y` has the outcomes at those visits, and `before` those at the `baselines`.
+        """
+        found = []
         same = not np.ptp(before, axis=0).any()
         for s in [slice(None)] if same else [slice(s, s + 1) for s in range(len(y))]:
             visits = [self.visits[j] for j in at]
@@ -116,7 +113,7 @@ class Ancova:
                 if self.baselines
                 else visits
             )
-            found.append(_means(visits, y[s], left_out[s], self.sandwich))
+            found.append(_means(visits, y[s], left_out[s], group, self.sandwich))
         means, covariances = zip(*found, strict=True)
         return np.concatenate(means), np.sum(covariances, axis=0)
 
@@ -137,7 +134,7 @@ def _checked(
 
 
 def plan_ancova(
-    study: Study,
+    scenario: Scenario,
     arms: Arms,
     analysis: str | None = None,
     weights: str = "counterfactual",
@@ -146,14 +143,18 @@ def plan_ancova(
 ) -> Ancova:
     """The analysis of the outcomes, or with `of_means` of the model's means."""
     position(weights, ["counterfactual", "equal"], "There are no weights")
-    _responding(responder)
-    adjustment, visits = find_adjustment(study, arms, analysis), {}
-    baselines = arms.alike * (not of_means)
+    study, at, visits = scenario.study, scenario.effect_visits, {}
+    if responder is not None:
+        check_threshold(responder, study.table)
+    adjustment = find_adjustment(study, arms, analysis)
+    baselines = [] if of_means else np.flatnonzero(scenario.attended[: at[0]]).tolist()
     varies = any(c.level != "subject" for c in adjustment.table.covariates.values())
-    for j in range(arms.alike, len(study.table.visits)):
-        if varies or j == arms.alike:
+    for j in at:
+        if varies or j == at[0]:
             terms = design(adjustment, arms, j, weights)
-            found = _checked(*terms, adjustment.names, study.table.visits[j], baselines)
+            found = _checked(
+                *terms, adjustment.names, study.table.visits[j], len(baselines)
+            )
         visits[j] = found
     return Ancova(
         adjustment, weights, visits, baselines, responder, of_means or bool(responder)

@@ -14,7 +14,8 @@ import pandas as pd
 
 from ..base.arguments import shaped
 from ..base.array_types import Bools, Floats
-from ..base.errors import DataError, listing, position, warn
+from ..base.checks import refuse_unless_accepted
+from ..base.errors import DataError, listing, position
 from ..base.labels import aligned, is_labelled
 from ..data.events import once_each, subject_rows
 from ..data.formula_names import columns_in, quote
@@ -107,9 +108,10 @@ def baselines(study: Study, baseline: Any, needed: Bools) -> tuple[Floats | None
             f"the first visit. Subjects: {listing(table.subjects[lacking])}."
         )
     if not _plausible(study, known := values[np.isfinite(values)]):
-        warn(
+        refuse_unless_accepted(
+            "baseline-scale",
             f"The baseline is about {np.median(known):.3g}, but {table.outcomes[-1]} lies "
             f"between {np.nanmin(table.Y):.3g} and {np.nanmax(table.Y):.3g}. Check that "
-            "they are on one scale. If the outcome is a change, the baseline is 0."
+            "they are on one scale. If the outcome is a change, the baseline is 0.",
         )
     return values, words

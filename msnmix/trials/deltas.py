@@ -28,6 +28,7 @@ from msnmix.data.events import (
 from ..data.study import Study
 from ..posterior.record import FitLike
 from .arms import Arms
+from .empty_visits import attended_visits
 
 # %% ../../nbs/trials/deltas.ipynb #fbbef6cd
 CARRIES = ("marginal", "cumulative", "conditional")
@@ -55,7 +56,7 @@ def _by_visit(study: Study, value: Any) -> Floats:
     J = len(study.table.visits)
     if not is_labelled(value):
         return shaped("delta", value, (J,), ["visit"])
-    named, chosen = visit_columns(study.table, value.keys()), np.zeros(J)
+    named, chosen = visit_columns(study.table.visits, value.keys()), np.zeros(J)
     if len(set(named)) < len(named):
         raise DataError("delta names a visit twice.")
     chosen[named] = shaped("delta", [x for _, x in value.items()], named.shape)
@@ -111,7 +112,7 @@ def tabled_deltas(study: Study, delta: Any) -> Floats:
     frame, subjects, visits = keyed(table, delta, "delta")
     rows, j = (
         subject_rows(table, subjects, "delta", study.dropped),
-        visit_columns(table, visits),
+        visit_columns(table.visits, visits),
     )
 
     def who(row: int) -> str:
@@ -153,8 +154,12 @@ def template_of(study: Study, delta: Any, dlag: Any, events: Any) -> pd.DataFram
             np.where(named.visit < 0, undated, named.visit),
             named.strategy,
         )
-    lag = np.arange(J) - first[:, None]
-    steps = shaped("delta", aligned("delta", delta, table.visits), (J,), ["visit"])
+    attended = attended_visits(study)
+    before = np.append(0, attended.cumsum())  # the attended visits before each
+    lag = before[:-1] - before[first, None]
+    steps = attended * shaped(
+        "delta", aligned("delta", delta, table.visits), (J,), ["visit"]
+    )
     scaled = (
         steps * shaped("dlag", dlag, (J,), ["lag"])[np.maximum(lag, 0)] * (lag >= 0)
     )
@@ -166,9 +171,9 @@ def template_of(study: Study, delta: Any, dlag: Any, events: Any) -> pd.DataFram
     )
     marks = {
         "is_missing": study.data.missed.ravel(),
-        "is_post_ice": (lag >= 0).ravel(),
+        "is_post_ice": (np.arange(J) >= first[:, None]).ravel(),
         "strategy": np.array([*STRATEGIES, None])[strategy].repeat(J),
-        "delta": (scaled.cumsum(axis=1) * study.data.missed).ravel() + 0.0,
+        "delta": (scaled.cumsum(axis=1) * study.data.missed * attended).ravel() + 0.0,
     }
     keys = pd.DataFrame(table.keys())
     return keys.join(frame.drop(columns=[*keys, *marks], errors="ignore")).assign(

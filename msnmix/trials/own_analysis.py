@@ -74,7 +74,11 @@ def _in_order(result: pd.DataFrame, keys: pd.Index) -> pd.DataFrame:
 
 
 def _check_linear(analyse: Callable[[Floats], Floats], Y: Floats, missed: Any) -> None:
-    push = np.std(Y) * missed * (2 + np.cos(np.arange(Y.size))).reshape(Y.shape)
+    push = (
+        np.std(Y, where=~missed)
+        * missed
+        * (2 + np.cos(np.arange(Y.size))).reshape(Y.shape)
+    )
     low, middle, high = (analyse(Y + sign * push) for sign in (-1, 0, 1))
     if np.any(
         np.abs(low + high - 2 * middle) > 1e-6 * (np.abs(high - low) + np.abs(middle))
@@ -91,11 +95,12 @@ def own_effects(
     """The combined results of a function, beside its columns that never change."""
     study, jackknife = plan.scenario.study, plan.method == "conditional-mean"
     block, owner = incomplete(study), study.table.owners(not study.table.wide)
+    attended = plan.scenario.attended
+    real = study.table.wide | np.resize(attended, len(block))  # the rows to analyse
 
     def analyse(Y: Floats, left_out: int = -1) -> pd.DataFrame:
-        frame = completed_frame(study, block, Y[None])[owner != left_out].reset_index(
-            drop=True
-        )
+        frame = completed_frame(study, block, np.where(attended, Y, np.nan)[None])
+        frame = frame[real & (owner != left_out)].reset_index(drop=True)
         return _as_result(function(frame), ["estimate", "se"][: 2 - jackknife])
 
     whole = next(outcomes(plan, batches))[0][0]
@@ -124,7 +129,9 @@ def own_effects(
     ).astype(float)
     if not (np.all(se >= 0) and np.all(se.any(axis=0)) and np.all(df > 0)):
         raise DataError("The analysis's se and df must be positive.")
-    found = Replicates(gathered("estimate"), np.diag(np.mean(se**2, axis=0)), df)
+    found = Replicates(
+        gathered("estimate"), np.diag(np.mean(se**2, axis=0))[None], df[None]
+    )
     labels = [
         c
         for c in first

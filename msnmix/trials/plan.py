@@ -19,6 +19,7 @@ from ..base.labels import whole
 from ..data.study import Study
 from .ancova import Ancova, plan_ancova
 from .arms import Arms
+from .baseline_visit import check_baseline_visit
 from .missing_at_random import check_covariates
 from .pooling import Inference
 from .scenario import Scenario, make_scenario
@@ -34,6 +35,7 @@ class Plan:
     scenario: Scenario
     arms: Arms
     versus: Ints  # (arms,) what each is compared with
+    family: str
     method: str
     analysis: Ancova | Callable[..., Any]
     inference: Inference
@@ -48,6 +50,12 @@ class Plan:
         """(compared, arms) each of those less the one it is compared with."""
         unit = np.eye(len(self.versus))
         return (unit - unit[self.versus])[self.compared]
+
+    @property
+    def pools_variances(self) -> bool:
+        """Whether the standard errors need the model's covariance to be right in each arm."""
+        ancova = isinstance(self.analysis, Ancova) and not self.analysis.responder
+        return ancova and self.method != "conditional-mean"
 
     def ancova(self, purpose: str) -> Ancova:
         """The analysis, for a purpose that a function cannot serve."""
@@ -111,6 +119,8 @@ def make_plan(
             "censored=, use method='bayes', or Fit.contrast for the effect on the latent scale."
         )
     check_covariates(scenario.study)
+    if method == "model" and analysis is not None:
+        check_baseline_visit(scenario.study, arms, scenario.effect_visits[0])
     against = arms.references
     if versus is not None:
         against = 0 * against + position(
@@ -118,13 +128,13 @@ def make_plan(
         )
     if not callable(analysis):
         analysis = plan_ancova(
-            scenario.study, arms, analysis, weights, responder, method == "model"
+            scenario, arms, analysis, weights, responder, method == "model"
         )
     elif weights != "counterfactual" or responder is not None or versus is not None:
         raise DataError(
             "weights, responder and versus are for the ANCOVA. A function does its own."
         )
-    plan = Plan(scenario, arms, against, method, analysis, inference)
+    plan = Plan(scenario, arms, against, family, method, analysis, inference)
     if not len(plan.compared):
         raise DataError(
             "Every arm is its own reference. Name the one to compare with, by versus=."

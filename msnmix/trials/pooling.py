@@ -18,7 +18,7 @@ from scipy import special
 from ..base.arguments import check_level, shaped
 from ..base.array_types import Floats
 from ..base.errors import DataError, position
-from ..base.labels import aligned
+from ..base.labels import aligned, is_labelled
 
 # %% ../../nbs/trials/pooling.ipynb #a90c119b
 def rubin(Q: Floats, within: Floats, complete: Floats, rule: str) -> dict[str, Floats]:
@@ -54,6 +54,13 @@ class Inference:
         object.__setattr__(self, "margin", float(shaped("margin", self.margin, ())))
         check_level(self.level)
 
+    @property
+    def alpha(self) -> float:
+        """The level of the test that rejects just when the interval leaves out the margin."""
+        return round(
+            (1 - self.level) / (1 if self.alternative == "two-sided" else 2), 12
+        )
+
     def table(self, found: dict[str, Floats], index: Any = None) -> pd.DataFrame:
         """The columns that `rubin` gives, with the interval and p."""
         mean, se, f = found["estimate"], found["se"], found["df"]
@@ -74,6 +81,15 @@ class Inference:
         return pd.DataFrame(columns | {"p": p} | found, index=index)
 
 
+def _as_frame(name: str, rows: Any) -> Any:
+    """A list of labelled rows as a frame, matched by label. Anything else as it is."""
+    if not isinstance(rows, list | tuple) or not any(map(is_labelled, rows)):
+        return rows
+    labels = pd.Series(next(filter(is_labelled, rows))).index
+    values = [np.asarray(aligned(f"A row of {name}", row, labels)) for row in rows]
+    return pd.DataFrame(shaped(name, values, (len(rows), len(labels))), columns=labels)
+
+
 def pool(
     estimates: ArrayLike,
     se: ArrayLike,
@@ -90,7 +106,8 @@ def pool(
     ----------
     estimates, se
         Estimates and their standard errors, with a row for each imputation, and a column
-        for each quantity if there are several. Series and frames are matched by label.
+        for each quantity if there are several. Series and frames are matched by label, and so
+        are the rows in a list of Series or dicts.
     df
         The degrees of freedom that complete data would give. By default, infinite.
     rule
@@ -108,6 +125,7 @@ def pool(
         ``p``, the Monte Carlo error ``mcse``, and the fraction of missing
         information ``fmi``.
     """
+    estimates, se = _as_frame("estimates", estimates), _as_frame("se", se)
     inference, shape = Inference(rule, level, alternative, margin), np.shape(estimates)
     if len(shape) not in (1, 2) or shape[0] < 2 or np.shape(se) != shape:
         raise DataError(

@@ -18,13 +18,14 @@ from ..posterior.record import FitLike
 from .analysis import Trial, prepare_trial
 from .plan import Plan
 from .replicates import Replicates, at_each_visit, combine
-from .wording import method_words, stated
+from .wording import method_words
 
 # %% ../../nbs/trials/several_effects.ipynb #44909af1
 def _wald(plan: Plan, found: Replicates, visits: int) -> dict[str, float]:
-    if plan.method != "conditional-mean" and len(found.Q) < 10 * len(found.df):
+    count = found.Q.shape[1]
+    if plan.method != "conditional-mean" and len(found.Q) < 10 * count:
         raise DataError(
-            f"A joint test of {len(found.df)} effects needs m={10 * len(found.df)} or more."
+            f"A joint test of {count} effects needs m={10 * count} or more."
         )
     columns, T = combine(plan, found)
     se = np.where(columns["se"] > 0, columns["se"], np.inf)
@@ -82,7 +83,7 @@ def joint_tests(
         f" Wald tests that all effects in a row are {plan.inference.margin:g}, at "
         f"visit {listing(labels[at], 12)}."
     )
-    return stated(pd.DataFrame(rows), plan, method_words(plan, trial.m) + said)
+    return trial.stated(pd.DataFrame(rows), method_words(plan, trial.m) + said)
 
 
 def trial_test(

@@ -21,7 +21,6 @@ from ..base.errors import position, warn
 from ..posterior.record import FitLike
 from .analysis import Trial, prepare_trial
 from .replicates import Replicates, combine, ls_means, outcomes
-from .wording import inference_words, stated
 
 # %% ../../nbs/trials/tipping.ipynb #64cbc891
 Effect = Callable[[float, float], pd.Series]  # of the arm's delta and the reference's
@@ -103,16 +102,20 @@ def _tip(effect: Effect, alpha: float, margin: float, size: float) -> float:
 
 
 def tipping_points(
-    trial: Trial, visit: Any, effects: dict[Any, Effect], alpha: float
+    trial: Trial, visit: Any, effects: dict[Any, Effect], alpha: float | None
 ) -> pd.DataFrame:
     """The result of `tipping_point`."""
     plan, rows = trial.plan, []
+    alpha = plan.inference.alpha if alpha is None else check_level(alpha, "alpha")
     size = float(np.nanstd(plan.scenario.study.table.Y))
     for level, effect in effects.items():
-        delta = _tip(effect, check_level(alpha, "alpha"), plan.inference.margin, size)
+        delta = _tip(effect, alpha, plan.inference.margin, size)
         there = effect(delta if np.isfinite(delta) else 0, 0)[["estimate", "se", "p"]]
         rows.append({"arm": level, "visit": visit, "delta": delta, **there})
-    return stated(pd.DataFrame(rows), plan, inference_words(plan, trial.m))
+    points = trial.stated(pd.DataFrame(rows))
+    points.attrs["inference"] += f" Significance is lost at p = {alpha:g}."
+    points.attrs["alpha"] = alpha
+    return points
 
 
 def warn_if_never_significant(points: pd.DataFrame) -> None:
@@ -127,7 +130,7 @@ def tipping_point(
     arm: str,
     reference: Any,
     visit: Any = None,
-    alpha: float = 0.05,
+    alpha: float | None = None,
     m: int = 1000,
     rng: int | np.random.Generator | None = None,
     **assumptions: Any,
@@ -135,8 +138,8 @@ def tipping_point(
     """The delta on each arm's dropouts at which its effect stops being significant.
 
     Takes the arguments of `trial_effect`, and any `delta` among them as a starting point.
-    `visit` is by default the last, and `alpha` is the level of the test, which is two-sided
-    unless ``alternative`` says otherwise.
+    `visit` is by default the last. `alpha` is the level of the test, by default the one that
+    matches the interval: at ``level=0.95``, 0.05 if two-sided and 0.025 if one-sided.
 
     Returns a row for each arm but the reference: ``arm``, ``visit``, the tipping ``delta``,
     and the ``estimate``, ``se`` and ``p`` there. The delta is NaN if the effect was never
@@ -182,4 +185,4 @@ def tipping_grid(
     own, other = (np.unique(shaped("deltas", x, np.shape(x))) for x in both)
     trial = prepare_trial(fit, m, rng, arm=arm, reference=reference, **assumptions)
     grid = grid_of(*effect_functions(trial, visit), own, other)
-    return stated(grid, trial.plan, inference_words(trial.plan, m))
+    return trial.stated(grid)
