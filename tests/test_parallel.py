@@ -213,6 +213,18 @@ def allow_interrupts():
     signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
+def test_each_kind_of_processor_has_a_cache_of_its_own(tmp_path, monkeypatch):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
+    code = "from msnmix.base.compilation import cache_folder; print(cache_folder())"
+
+    def folder(**settings):
+        command = [sys.executable, "-c", code]
+        return subprocess.check_output(command, env=os.environ | settings, text=True)
+
+    here = f"{compilation.cache_folder.__wrapped__()}\n"
+    assert folder() == here != folder(NUMBA_CPU_NAME="generic")
+
+
 def test_without_a_writable_cache_kernels_still_run(tmp_path, monkeypatch):
     (tmp_path / "file").touch()
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "file"))

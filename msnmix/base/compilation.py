@@ -19,7 +19,7 @@ from typing import Any, TypeVar
 
 import numba
 from numba.core.caching import FunctionCache
-from numba.core.registry import CPUDispatcher
+from numba.core.registry import CPUDispatcher, cpu_target
 from numba.extending import overload
 
 from .linking import Apart, Pasted
@@ -30,12 +30,13 @@ _KERNEL_PACKAGES = ("base", "model", "sampler")
 
 @functools.cache
 def cache_folder() -> Path | None:
-    """Where this version's compiled code is kept; None if nothing can be written."""
+    """Where this version's code for this processor is kept; None if nothing can be written."""
     package = Path(str(importlib.resources.files("msnmix")))
     sources = [
         path for part in _KERNEL_PACKAGES for path in package.glob(f"{part}/**/*.py")
     ]
-    digest = hashlib.sha256()
+    processor = cpu_target.target_context.codegen().magic_tuple()  # as numba tells them
+    digest = hashlib.sha256(repr((processor, numba.__version__)).encode())
     for path in sorted(sources):
         digest.update(path.read_bytes())
     root = os.environ.get("NUMBA_CACHE_DIR") or os.environ.get("XDG_CACHE_HOME")
