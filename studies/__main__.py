@@ -18,6 +18,7 @@ STUDIES = [
     "selection",
     "early_stops",
     "trials",
+    "unequal_arms",
     "growth",
     "censoring",
     "distal",

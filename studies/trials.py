@@ -26,7 +26,6 @@ ERRORS: dict[str, dict[str, Any]] = {
     "normal": {"Sigma": 2.5 * SIGMA},
     "skew-t": {"Sigma": 0.5 * SIGMA, "psi": 1.5, "df": 5},
 }
-UNLIKE = "skew-t on the drug, normal on placebo"
 ARMS = {"arm": "drug", "reference": 0}
 STRATEGIES = ("MAR", "J2R", "CR", "CIR", "LMCF", "RTB")
 METHODS = {
@@ -46,15 +45,16 @@ def trial(errors: str, effect: float, n: int, seed: Any) -> pd.DataFrame:
     """A trial with dropout that depends on the last outcome."""
     rng = np.random.default_rng(seed)
     people = pd.DataFrame({"drug": np.arange(n) % 2, "base": rng.normal(size=n)})
-    placebo, data = (
-        msnmix.simulate(
-            people, FORMULA, beta=coefficients(e, effect), rng=rng, **ERRORS[e]
-        )
-        for e in (ERRORS if errors == UNLIKE else [errors] * 2)
-    )
-    Y = np.where(data["drug"], data["y"], placebo["y"]).reshape(n, 3)
+    beta = coefficients(errors, effect)
+    data = msnmix.simulate(people, FORMULA, beta=beta, rng=rng, **ERRORS[errors])
+    return with_dropout(data, rng)
+
+
+def with_dropout(data: pd.DataFrame, rng: np.random.Generator) -> pd.DataFrame:
+    """Long data of three visits, after patients with high outcomes have tended to leave."""
+    Y = data["y"].to_numpy(copy=True).reshape(-1, 3)
     for j in (1, 2):
-        Y[rng.random(n) < special.expit(-1.7 + 0.5 * Y[:, j - 1]), j:] = np.nan
+        Y[rng.random(len(Y)) < special.expit(-1.7 + 0.5 * Y[:, j - 1]), j:] = np.nan
     return data.assign(y=Y.ravel())
 
 
@@ -74,16 +74,14 @@ def truths(errors: str, effect: float) -> dict[str, float]:
     return {name: effect + gap - gaps["MAR"] for name, gap in gaps.items()}
 
 
-def effects(
-    fits: dict[str, msnmix.Fit], strategies: tuple[str, ...], seed: int
-) -> Iterator[dict[str, Any]]:
+def effects(fits: dict[str, msnmix.Fit], seed: int) -> Iterator[dict[str, Any]]:
     """`trial_effect` and `trial_test`, with what they have in common worked out once."""
     study = fits["normal"].study
     usual, model = (
         make_plan(study, 1, "normal", method=m, **ARMS) for m in ("bayes", "model")
     )
     borrowing = make_scenario(study, 1, "drug", 0, "J2R", baseline=0)
-    for strategy, family in itertools.product(strategies, fits):
+    for strategy, family in itertools.product(STRATEGIES, fits):
         scenario = replace(borrowing, strategy=np.full(200, STRATEGIES.index(strategy)))
         for method in METHODS[family]:
             plan = replace(
@@ -91,7 +89,7 @@ def effects(
             )
             m = 40 if method == "bayes" else 100
             batches = list(data_sets(fits[family], plan, m, seed)())
-            each = Trial(plan, batches.copy, m)
+            each = Trial(plan, fits[family], batches.copy, m, [])
             labels = {"strategy": strategy, "family": family, "method": method}
             yield dict(each.effects().iloc[-1]) | labels | {"analysis": "last visit"}
             if strategy == "MAR":
@@ -137,30 +135,12 @@ def others(data: pd.DataFrame, fit: msnmix.Fit, seed: int) -> Iterator[dict[str,
         )
 
 
-def by_arm(data: pd.DataFrame, seed: int) -> dict[str, Any]:
-    """The analysis that allows for arms of unlike covariance."""
-    labels = {"strategy": "MAR", "family": "normal", "method": "conditional-mean"}
-    fit = short_fit(
-        data,
-        FORMULA,
-        covariance_by="drug",
-        family="normal",
-        rng=seed,
-        warmup=20,
-        draws=20,
-    )
-    found = msnmix.trial_effect(fit, method="conditional-mean", **ARMS)
-    return dict(found.iloc[-1]) | labels | {"analysis": "covariance by arm"}
-
-
 def one(errors: str, effect: float, seed: int) -> pd.DataFrame:
     data = trial(errors, effect, 200, [4, seed, int(effect != 0)])
     fits = {f: short_fit(data, FORMULA, family=f, rng=seed, **SHORT) for f in METHODS}
-    rows = [*effects(fits, STRATEGIES[:1] if errors == UNLIKE else STRATEGIES, seed)]
+    rows = [*effects(fits, seed)]
     if errors == "normal" and not effect:
         rows += others(data, fits["normal"], seed)
-    if errors == UNLIKE:
-        rows.append(by_arm(data, seed))
     return pd.DataFrame(rows).assign(errors=errors, effect=effect)
 
 
@@ -191,9 +171,7 @@ def summarise(table: pd.DataFrame) -> pd.DataFrame:
     return summary.reset_index()
 
 
-COUNTS = {(e, x): 250 if x else 500 for e in ERRORS for x in (0.0, -0.8)} | {
-    (UNLIKE, 0.0): 200
-}
+COUNTS = {(e, x): 250 if x else 500 for e in ERRORS for x in (0.0, -0.8)}
 
 
 def main() -> None:

@@ -130,7 +130,7 @@ def test_the_same_command_resumes_after_ctrl_c(monkeypatch, capsys):
         pieces = []
         patch.setattr(scheduling, "timed_advance", interrupted)
         assert main(line) == 130
-    assert msnmix.load("msnmix-results/fit.nc").record.interrupted and main(line) == 3
+    assert msnmix.load("msnmix-results/fit.nc").record.interrupted and main(line) == 0
     whole = quick("data.csv", "score ~ arm", **TRIAL, chains=1, warmup=20, draws=3000)
     assert msnmix.load("msnmix-results/fit.nc").posterior.equals(whole.posterior)
     assert main(["fit", *SHORT, "--overwrite"]) == 3

@@ -1,7 +1,6 @@
 """A result says what was done, and whether it can be relied on."""
 
 import re
-import shlex
 
 import matplotlib.pyplot as plt
 import numpy as np
