@@ -125,7 +125,10 @@ def test_new_subjects_are_judged_beside_the_fits():
     study, new = study_of(CLEAN), CLEAN[:3]
     with pytest.raises(msnmix.DataError, match=r"'age' has -9 .*missing-codes"):
         build_like(study, new.assign(age=-9))
-    assert build_like(study, new.assign(score=[70, 72, 99])).table.Y[0, 2] == 99
+    with pytest.raises(msnmix.DataError, match=r"-999 for subject 0.*missing-codes"):
+        build_like(study_of(WIDE, **COLUMNS), WIDE[:1].assign(y4=-999))
+    high = study_of(CLEAN.assign(score=SCORE * 10))
+    assert build_like(high, new.assign(score=[70, 72, 99])).table.Y[0, 2] == 99
     study = study_of(CLEAN.assign(dose=WEEK**2), "score ~ 0", shared="~ dose")
     with pytest.raises(msnmix.DataError, match="visit-covariates"):
         build_like(study, new.assign(dose=5))

@@ -81,7 +81,12 @@ FRAME = pd.DataFrame(np.random.default_rng(0).normal(size=(120, 2)), columns=["a
 @pytest.mark.parametrize(
     ("data", "options", "cause", "advice"),
     [
-        (np.sign(FRAME), {}, "only 2 distinct values", "clusters=1"),
+        (
+            np.sign(FRAME),
+            {"accept": "few-values"},
+            "only 2 distinct values",
+            "clusters=1",
+        ),
         (FRAME.clip(lower=-0.5), {}, "heaped at a floor", "censored=(-0.5, None)"),
         (FRAME.clip(upper=0.5), {}, "heaped at a ceiling", "censored=(None, 0.5)"),
         (FRAME[:9], {}, "too few for the parameters", "clusters=1"),

@@ -37,7 +37,7 @@ def _stand_out(codes: Floats, count: int, rest: Floats, counts: Ints) -> bool:
     if codes.max() == 9:
         return apart and share < 1 / 6 and rest.tolist() in _SCALES and len(codes) == 1
     if size < 9:
-        heaped = count >= 5 and count > 3 * counts[:3].max()
+        heaped = count >= 5 and count > 3 * len(codes) * counts[:3].max()
         return negative and varied and count > 1 and (apart or heaped)
     if gap > 4 * np.abs(rest).max() and (len(rest) > 1 or size > 100):
         return True

@@ -16,9 +16,10 @@ import pandas as pd
 from ..base.errors import DataError, listing, position, warn
 from ..base.labels import aligned
 from .categories import as_before
+from .columns import check_codes
 from .formula_names import columns_in
 from .study import Study
-from .table import Covariate
+from .table import Covariate, Table
 from ..readers.formats import as_frame
 
 # %% ../../nbs/data/new_subjects.ipynb #b3ec40c3
@@ -40,6 +41,18 @@ def with_values(study: Study, values: Mapping[str, Any]) -> Study:
     return study.like(table) if values else study
 
 
+def _check_outcomes(new: Table, old: Table) -> None:
+    """Look for codes for missing beside the fit's outcomes, since the new may be few."""
+    ours, theirs = (
+        pd.Series(
+            table.marks.get("raw", table.Y).ravel(), name=" + ".join(old.outcomes)
+        )
+        for table in (new, old)
+    )
+    subjects = new.subjects[new.owners(True)]
+    check_codes(ours, lambda row: f"subject {subjects[row]}", theirs.unique(), theirs)
+
+
 def build_like(study: Study, data: Any) -> Study:
     """New subjects, in the layout of the data that `study` was made from."""
     old = study.table
@@ -57,4 +70,6 @@ def build_like(study: Study, data: Any) -> Study:
         c for r, f in study.formulas.items() if r != "missingness" for c in f.columns
     }
     known = {name: c for name, c in old.covariates.items() if name in needed}
-    return study.like(study.read(frame, subject, known))
+    table = study.read(frame, subject, known)
+    _check_outcomes(table, old)
+    return study.like(table)
