@@ -201,3 +201,14 @@ def test_an_event_at_a_visit_that_was_left_out_acts_from_the_next():
     fit = quick(data, "y ~ arm", events=events, **NORMAL)
     assert fit.study.data.missed.sum(axis=1)[:5].tolist() == [3, 1, 1, 0, 0]
     assert abs(last(fit)["estimate"]) < 1e-9  # every outcome was seen, and is kept
+
+
+def test_a_file_of_events_with_no_rows_means_none(unlike, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    unlike.to_csv("data.csv", index=False)
+    pd.DataFrame(columns=["id", "month", "strategy"]).to_csv("none.csv", index=False)
+    fit = quick(unlike, "y ~ arm", events="none.csv", **NORMAL)
+    assert fit.posterior.equals(quick(unlike, "y ~ arm", **NORMAL).posterior)
+    line = "trial data.csv y~arm --subject id --visit month --arm arm --reference pbo -m 20"
+    assert main(f"{line} --events none.csv --strategy J2R".split()) == 0
+    assert (pd.read_csv("msnmix-results/effects.csv")["strategy"] == "J2R").all()

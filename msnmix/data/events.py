@@ -7,6 +7,7 @@ __all__ = ['STRATEGIES', 'strategy_code', 'subject_rows', 'visit_columns', 'firs
            'read_events', 'off_treatment']
 
 # %% ../../nbs/data/events.ipynb #b2ede5f2
+import os
 from collections.abc import Collection, Iterable, Mapping
 from difflib import get_close_matches
 from typing import Any, NamedTuple
@@ -21,7 +22,7 @@ from .columns import column
 from .subjects import match_subjects
 from .table import Table
 from .visit_order import match_visits
-from ..readers.formats import as_frame
+from ..readers.formats import as_frame, read_table
 
 # %% ../../nbs/data/events.ipynb #8e66fa21
 STRATEGIES = ("MAR", "J2R", "CR", "CIR", "LMCF", "RTB")
@@ -69,6 +70,8 @@ def keyed(
 ) -> tuple[pd.DataFrame, pd.Series, pd.Series]:
     """A frame or file with the fit's columns of subjects and visits, and those two."""
     subject, visit = table.subjects.name, table.visits.name
+    if isinstance(given, str | os.PathLike):
+        given = read_table(given, subject=subject)
     empty = isinstance(given, pd.DataFrame) and not len(given)
     frame = given if empty else as_frame(given, subject)
     frame = (
