@@ -34,6 +34,8 @@ def workbook(path, **columns):
 CLEAR = {
     "points": (["2.5", "1.234", "3"], [2.5, 1.234, 3]),
     "commas": (["2,5", "1,234", "-0,25"], [2.5, 1.234, -0.25]),
+    "French": (["1\u202f348,5", "12\xa0000", "7"], [1348.5, 12000, 7]),
+    "Swiss": (["1'348.5", "1’200’000", "7"], [1348.5, 1200000, 7]),
     "whole": (["950", "12", "3"], [950, 12, 3]),
     "limits": (["<0,5", "BLQ", "1,25"], ["<0.5", "BLQ", "1.25"]),
     "signs": (["+", "-", "+/-"], ["+", "-", "+/-"]),
@@ -91,6 +93,12 @@ def test_a_column_that_shows_its_separator_of_thousands(cells, tmp_path):
     assert table.to_dict("list") == {"y": [1069, 740, 1348.5], "x": [4.7, 5, 6]}
 
 
+def test_the_word_among_decimal_commas_is_named(tmp_path):
+    path = saved(tmp_path, ";", id=[1, 2, 3], y=["1,5", "refused", "2,5"])
+    with pytest.raises(DataError, match="has 'refused'"):
+        msnmix.fit(path, "y ~ 1", subject="id")
+
+
 def test_one_late_point_among_the_whole_numbers_of_a_large_file(tmp_path):
     grams = np.full(200_000, "950", object)
     grams[150_001] = "1.200"
@@ -144,6 +152,20 @@ def test_accept_on_the_command_line_reaches_the_reader(tmp_path, capsys):
         assert "--accept 'thousands'" in capsys.readouterr().err
         assert main([*command, *options, "--accept", "thousands"]) == 2
         assert "no column 'absent'" in capsys.readouterr().err
+
+
+def test_a_table_that_starts_in_a_later_column(tmp_path):
+    (path := tmp_path / "a.csv").write_text(",,id,y\n,,A,1\n,,B,2\n")
+    assert read_table(path).to_dict("list") == {"id": ["A", "B"], "y": [1, 2]}
+    path.write_text(path.read_text() + ",,Total,3\n")
+    with pytest.raises(DataError, match="Line 4 looks like a row of totals"):
+        read_table(path)
+
+
+@pytest.mark.parametrize("cell", ["(0.5)", "0.5-", "$0.5"])
+def test_an_accountants_number_is_not_offered_as_missing(cell, tmp_path):
+    with pytest.raises(DataError, match=r"Write plain numbers.*currency\.$"):
+        msnmix.fit(saved(tmp_path, id=[1, 2], y=["1.5", cell]), "y ~ 1", subject="id")
 
 
 def test_a_header_alone_is_a_table_without_rows(tmp_path):

@@ -102,6 +102,8 @@ def _advice(cell: str, values: pd.Series) -> str:
         return (
             "For a date or a time of day, use the time since some start, as a number."
         )
+    if re.fullmatch(r"\([\d.,]+\)|[\d.,]+-|-?[$€£] ?-?[\d.,]+", cell):
+        return "Write plain numbers, with any minus sign in front, and no currency."
     if not re.search(r"\w", cell):
         return f"If it means missing, empty it, or read the file with missing={cell!r}."
     if re.fullmatch(r"[-\d.,\s']+", cell):
@@ -128,7 +130,10 @@ def as_numbers(values: pd.Series, who: RowNamer, codes: bool = True) -> pd.Serie
     plain = values if values.dtype.kind in "biuf" else values.astype(object)
     numbers = pd.to_numeric(plain, errors="coerce").astype(float)
     if (text := numbers.isna() & values.notna()).any():
-        row = int(text.argmax())
+        worded = text & ~values.astype(str).str.fullmatch(NUMBER, na=False)
+        row = int(
+            (worded if worded.any() else text).argmax()
+        )  # a word keeps 1,5 as text
         value = str(values.iloc[row])
         raise DataError(
             f"Column {values.name!r} should hold numbers, but has {value!r} for "

@@ -35,6 +35,9 @@ ABOVE = (
 )
 _BOUND, _CODE = "(?:[<>≤≥]=? ?)?", r"0\d+|\d{16,}"
 _LEADING = r"[-+−]?[1-9]\d{0,2}"  # what may stand before a separator of thousands
+_SPACERS = (
+    "\xa0\u202f'’"  # no-break spaces and apostrophes only ever separate thousands
+)
 
 
 class Notation(NamedTuple):
@@ -150,11 +153,12 @@ def from_text(
 ) -> pd.Series:
     """Numbers, in the `given` notation or the column's own, or else the same text."""
     cells = _cells_if_all(
-        rf"{_BOUND}[-+−－]?(?:[\d.,．]+(?:e[-+]?\d+)?|inf|infinity)|{BELOW}|{ABOVE}",
+        rf"{_BOUND}[-+−－]?(?:[\d.,．{_SPACERS}]+(?:e[-+]?\d+)?|inf|infinity)|{BELOW}|{ABOVE}",
         text,
     )
     if cells is None or _some(_CODE, cells):
         return text
+    cells = re.sub(rf"(?<=\d)[{_SPACERS}](?=\d{{3}}\b)", "", cells)
     notation = given or notation_of(cells, separator)
     if not _all(f"{_BOUND}(?:{notation.pattern()})|{BELOW}|{ABOVE}", cells):
         return text
@@ -170,7 +174,9 @@ def from_text(
             "thousands. Read the file with decimal='.' for decimals, or with "
             "decimal=',' for thousands.",
         )
-    plain = str.maketrans(f"{notation.decimal}．−－", "..--", notation.thousands)
+    plain = str.maketrans(
+        f"{notation.decimal}．−－", "..--", notation.thousands + _SPACERS
+    )
     spelled = {x: x.translate(plain) for x in text.dropna().unique().tolist()}
     if not _all(notation.pattern(), cells):
         return text.map(spelled)

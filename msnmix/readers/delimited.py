@@ -122,12 +122,13 @@ def read_text(
                 if name == how.subject
                 else from_text(cells, separator, given[c], commas_usual)
             )
-    table = pd.DataFrame(columns, copy=False)
+    named = [c for c, name in enumerate(header) if name or columns[c].notna().any()]
+    table = pd.DataFrame({c: columns[c] for c in named}, copy=False)
     if re.fullmatch(
         r"(?i)(grand )?(totals?|sum|mean|average):?", str(table.iloc[-1, 0])
     ):
         raise DataError(
             f"Line {table.index[-1]} looks like a row of totals. Remove it."
         )
-    table.columns = pd.Index(header)
+    table.columns = pd.Index(header)[named]
     return table
