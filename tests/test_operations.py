@@ -53,6 +53,7 @@ def full(*arguments, **options):
 @pytest.mark.parametrize(("size", "more"), [(4096, []), (2**22, ["--draws", "100000"])])
 def test_too_little_room_is_seen_before_sampling(size, more, monkeypatch, capsys):
     monkeypatch.setattr(run, "_converge", None)
+    monkeypatch.setattr(sys, "dont_write_bytecode", True)  # it would be cut short
     limits = resource.getrlimit(resource.RLIMIT_FSIZE)
     resource.setrlimit(resource.RLIMIT_FSIZE, (size, limits[1]))
     try:
