@@ -104,7 +104,7 @@ def test_what_only_resembles_those_is_read_in_silence():
     study_of(CLEAN.assign(score=(SCORE - 9).clip(0).round(1)))
     study_of(CLEAN.assign(score=(SCORE + 20).mask(GONE, 0)), censored=(20, None))
     study_of(CLEAN.assign(week=WEEK.map({0: 0, 4: 14, 8: 98})))
-    study_of(CLEAN[WEEK == 0], **ROWS)
+    study_of(CLEAN[WEEK == 0].assign(drugs=[None] + [["a", "b"]] * 119), **ROWS)
     study_of(WIDE.round(), **COLUMNS)
     study_of(CLEAN.assign(site=WHO % 4), "score ~ I(site == 2)", covariance_by="site")
 

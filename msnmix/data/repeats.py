@@ -16,6 +16,7 @@ from ..base.array_types import Floats, Ints
 from ..base.checks import refuse_unless_accepted
 from ..base.errors import warn
 from .exports import differences
+from .layout import unused
 
 # %% ../../nbs/data/repeats.ipynb #a1e711db
 def _pairs(rows: pd.DataFrame, *columns: str) -> int:
@@ -76,10 +77,10 @@ def _copied_subjects(Y: Floats) -> int:
     if len(np.unique(Y)) < 20:
         return 0
     Y = Y[np.ptp(Y, axis=1) > 0]  # all at the floor is no coincidence
-    distinct, last = np.unique(Y, axis=0), np.unique(Y[:, -1])
+    distinct, last = pd.DataFrame(Y).drop_duplicates().to_numpy(), np.unique(Y[:, -1])
     moved = distinct.copy()
     moved[:, -1] = np.append(last, np.inf)[np.searchsorted(last, distinct[:, -1]) + 1]
-    near = 2 * len(distinct) - len(np.unique(np.vstack([distinct, moved]), axis=0))
+    near = pd.DataFrame(np.vstack([distinct, moved])).duplicated().sum()
     copies = len(Y) - len(distinct)
     chance = near / max(len(distinct), 1)
     return copies if copies > max(5, len(Y) * (1 / 50 + 3 * chance)) else 0
@@ -94,8 +95,7 @@ def check_rows_are_subjects(
     """
     if any(name is not None and name not in frame for name in frame.index.names):
         frame = frame.reset_index(allow_duplicates=True)
-    plain = [pd.api.types.is_hashable(x) for x in frame.iloc[0]]
-    frame = frame.loc[:, plain].iloc[:20_000, :50]
+    frame = pd.DataFrame(unused(frame.iloc[:20_000, :50], ()))  # with plain cells
     cure = (
         "but without subject= every row counts as a subject. For long data, give "
         "subject= with visit= or time=. For wide data, keep one row for each subject."
@@ -107,7 +107,7 @@ def check_rows_are_subjects(
             refuse_unless_accepted("repeated-subjects", f"{said}, {cure}")
             return
     if Y.shape[1] == 1:
-        keys = _subject_and_visit(frame.select_dtypes(exclude="complex"))
+        keys = _subject_and_visit(frame)
         if keys and keys[0] not in used:
             said = (
                 f"Columns {keys[0]!r} and {keys[1]!r} look like a subject and a visit"

@@ -111,7 +111,8 @@ def check_shared_identifiers(frame: pd.DataFrame, subject: str, owner: Ints) -> 
     """Refuse identifiers of which over a quarter have several sites, or both sexes."""
     for name, values in frame.items():
         if re.fullmatch(_FIXED, str(name)):
-            several = values.mask(values.isin([""])).groupby(owner).nunique() > 1
+            text = values.astype(str).where(values.notna())
+            several = text.mask(text == "").groupby(owner).nunique() > 1
             if several.mean() > 1 / 4:
                 refuse_unless_accepted(
                     "shared-identifiers",
