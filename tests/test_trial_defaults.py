@@ -71,6 +71,8 @@ def test_a_named_family_that_contradicts_the_data_is_refused(named, tmp_path):
         last(msnmix.load(tmp_path / "fit.nc"), method="model")
     with pytest.raises(DataError, match=figures):
         named.impute(1, strategy="J2R", **ARMS)
+    row = last(named)  # imputing under MAR hardly rests on those means
+    assert abs(row["estimate"]) < 0.25 * row["se"]
     with pytest.warns(DataWarning, match="'arm-means' was overruled"):
         table = msnmix.trial_effect(named, method="model", accept="arm-means", **FEW)
     assert table.attrs["family"] == "skew-normal"
@@ -113,7 +115,7 @@ def test_the_command_line_fits_the_normal_model(unlike, tmp_path, monkeypatch, c
     assert "skew" not in capsys.readouterr().out
     line += " --family skew-normal --method model --draws 300"
     assert main(f"trial {line} --out b".split()) == 2
-    assert "--accept arm-means" in " ".join(capsys.readouterr().err.split())
+    assert "--accept 'arm-means'" in " ".join(capsys.readouterr().err.split())
 
 
 @pytest.fixture(scope="module")

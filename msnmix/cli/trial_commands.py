@@ -192,13 +192,13 @@ def run_trial(out: Path, overwrite: bool, options: Options) -> Done:
     with keeping(fits.values(), out):
         from msnmix.report.trial_page import distinct, find_all  # matplotlib is slow
 
+        out.mkdir(parents=True, exist_ok=True)
         found = distinct(
             {
                 name: find_all(fits[name], **own | analysis | further)
                 for name, own in each.items()
             }
         )
-        out.mkdir(parents=True, exist_ok=True)
         with superseding(
             out, _FILES
         ):  # one left from an earlier run would pass for ours

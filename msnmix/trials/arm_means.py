@@ -16,6 +16,7 @@ from ..model.parameters import Parameters
 from ..model.skew_t import mean_t
 from ..posterior.record import FitLike
 from .arms import Arms
+from .completed import imputations
 from .scenario import Scenario
 
 # %% ../../nbs/trials/arm_means.ipynb #ae725718
@@ -27,13 +28,19 @@ def arm_means(arms: Arms, theta: Parameters) -> Floats:
     return np.einsum("ajc,sc->saj", arms.terms, np.hstack([beta, xi])) + skew
 
 
-def contradiction(family: Floats, normal: Floats, reliance: Floats) -> Floats:
-    """Each quantity's Hausman statistic over its critical value, or 0 if it hardly matters."""
+def contradiction(family: Floats, normal: Floats) -> Floats:
+    """Each quantity's Hausman statistic over its critical value, from two sets of draws."""
     gap, V = np.abs(family.mean(axis=0) - normal.mean(axis=0)), normal.var(axis=0)
     critical = special.ndtri(1 - 0.01 / (2 * gap.size))
     bound = critical * np.sqrt(np.maximum(V - family.var(axis=0), V / 10))
-    matters = reliance * gap > np.sqrt(V) / 10
-    return np.divide(gap, bound, out=np.zeros_like(gap), where=matters & (V > 0))
+    return np.divide(gap, bound, out=np.zeros_like(gap), where=V > 0)
+
+# %% ../../nbs/trials/arm_means.ipynb #ca1fed29
+def _completed_means(fit: FitLike, scenario: Scenario, arms: Arms) -> Floats:
+    """(arms, J) each arm's mean in the completed data, averaged over many imputations."""
+    m = min(400, fit.theta.nu.size)
+    total = sum(batch.Y.sum(axis=0) for batch in imputations(fit, scenario, m, rng=0))
+    return arms.members @ total / (m * np.bincount(arms.of)[:, None])
 
 
 def check_arm_means(
@@ -51,19 +58,18 @@ def check_arm_means(
     )
     if arms is None or family == "normal" or fit.posterior.sizes["cluster"] > 1:
         return
-    imputed = arms.members @ scenario.imputed[:, at] / np.bincount(arms.of)[:, None]
-    reliance = np.ones(len(at)) if wholly else imputed.max(axis=0)
-    if not reliance.any():
+    if not (wholly or scenario.imputed.any()):
         return
     unit, base = np.eye(len(arms.levels)), arms.references[0]
     rows = np.delete(unit - unit[base], base, axis=0)
     if levels or STRATEGIES.index("RTB") in scenario.acting:
         rows = np.vstack([rows, unit])
-    ours, normal = (
-        rows @ arm_means(arms, each.theta)[..., at]
-        for each in (fit, fit.refitted(fit.study, "normal"))
-    )
-    excess = contradiction(ours, normal, reliance)
+    fits = fit, fit.refitted(fit.study, "normal")
+    ours, normal = (rows @ arm_means(arms, each.theta)[..., at] for each in fits)
+    excess = contradiction(ours, normal)
+    if excess.max() > 1 and not wholly:
+        a, b = (rows @ _completed_means(each, scenario, arms)[:, at] for each in fits)
+        excess *= np.abs(a - b) > normal.std(axis=0) / 2
     if excess.max() > 1:
         c, j = np.unravel_index(excess.argmax(), excess.shape)
         what = f"the mean of arm {arms.levels[rows[c].argmax()]}"
