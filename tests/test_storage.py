@@ -12,6 +12,7 @@ from conftest import ROOT
 from helpers import assert_same_within_monte_carlo_error, quick, small_trial
 
 import msnmix
+from msnmix.data.table import Flag
 from msnmix.posterior import storage
 from msnmix.runner import run as running
 
@@ -48,6 +49,37 @@ def test_a_loaded_fit_knows_the_visits_that_were_left_out(tmp_path):
     fit.save(path := tmp_path / "fit.nc")
     table = msnmix.load(path).study.table
     assert table.schedule == (0, 4, 8, 12) and table.visits.tolist() == [0, 4, 12]
+
+
+@pytest.mark.filterwarnings("ignore::msnmix.ConvergenceWarning")
+@pytest.mark.parametrize(
+    "asked",
+    [
+        {"arm": "group"},
+        {"analysis": "~ log(base)"},
+        {"strategy": "RTB", "baseline": "base"},
+    ],
+)
+def test_a_column_that_was_not_saved_is_named_with_the_way_to_keep_it(asked, tmp_path):
+    data = small_trial().assign(group=lambda x: x.arm, base=lambda x: 7 + x.age / 25)
+    fit = quick(data, "score ~ arm", subject="patient", visit="week", family="normal")
+    asked = {"arm": "arm", "reference": "Placebo", "m": 5, "rng": 1} | asked
+    fit.save(path := tmp_path / "fit.nc")
+    msnmix.load(path).save(path, other_columns=True)  # which is too late
+    with pytest.raises(msnmix.DataError, match=r"'(group|base)'.*other_columns=True"):
+        msnmix.trial_effect(msnmix.load(path), **asked)
+
+
+def test_format_4_opens():
+    """It has events, a visit that was left out, a flag of censoring and a named family."""
+    path = FORMAT_1.with_stem("format_4")
+    fit, expected = msnmix.load(path), json.loads(path.with_suffix(".json").read_text())
+    assert np.allclose(fit.summary()["mean"], expected["means"])
+    assert np.isclose(fit.waic().value, expected["waic"])
+    table = fit.study.table
+    assert table.schedule == (0, 4, 8, 12) and isinstance(table.censored[0], Flag)
+    assert table.others_unsaved and "phone" not in table.columns
+    assert fit.record.family_named and fit.study.events.visit[:3].tolist() == [2, 1, -1]
 
 
 def test_format_1_still_opens():

@@ -14,6 +14,7 @@ import numpy as np
 import pandas as pd
 
 from ..base.array_types import Bools, Floats, Ints
+from ..base.errors import DataError
 
 # %% ../../nbs/data/table.ipynb #905e88e3
 class Covariate(NamedTuple):
@@ -43,6 +44,7 @@ class Table:
     Y: Floats  # (n, J)
     covariates: dict[str, Covariate]
     others: dict[str, Covariate] = field(default_factory=dict, kw_only=True)
+    others_unsaved: bool = field(default=False, kw_only=True)  # its file lacked some
     # If visits were left out for having no outcome: those and `visits`, in their order.
     schedule: tuple[Any, ...] = field(default=(), kw_only=True)
     # What scale() and center() on the left of the formula have learned.
@@ -55,6 +57,15 @@ class Table:
     def columns(self) -> dict[str, Covariate]:
         """Those that the formulas use, and those that they do not."""
         return self.others | self.covariates
+
+    def check_saved(self, names: Iterable[str]) -> None:
+        """Refuse a column that may have been left out when the fit was saved."""
+        for name in names:
+            if self.others_unsaved and name not in self.columns:
+                raise DataError(
+                    f"There is no column {name!r}. This fit was saved with only the columns "
+                    "that its model used. To keep the rest, save it with other_columns=True."
+                )
 
     @property
     def side(self) -> Floats | None:

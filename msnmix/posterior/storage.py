@@ -130,6 +130,7 @@ def save(
         "wide": table.wide,
         "covariates": covariates,
         "others": [_describe_other(name, table.others[name]) for name in others],
+        "others_unsaved": table.others_unsaved or len(others) < len(table.others),
         "events": _describe_events(study.events, reasons=other_columns),
         "left": study.left,
         "scaling": table.scaling,
@@ -179,6 +180,7 @@ def _study(stored: xr.Dataset, about: dict[str, Any]) -> Study:
         further["censored"] = as_limits(
             [Flag(x) if x in about.get("flags", []) else x for x in limits]
         )
+    further["others_unsaved"] = about.get("others_unsaved", False)
     further["schedule"] = tuple(about.get("schedule", ()))
     if "owner" in stored:
         owner = stored["owner"].to_numpy().astype(np.int64)

@@ -88,6 +88,7 @@ def _by_subject(study: Study, arm: str) -> pd.Series:
     """The column of arms, with one value for each patient."""
     table = replace(study.table, covariates=study.table.columns)
     if arm not in table.covariates:
+        table.check_saved([arm])
         raise _absent(study, arm)
     values, level = table.covariates[arm]
     if level != "subject":

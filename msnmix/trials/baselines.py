@@ -66,6 +66,8 @@ def _from_text(study: Study, text: str) -> tuple[Floats | None, str]:
     }
     if text in numeric:
         return _from_column(study, numeric[text])
+    if text != "first":
+        study.table.check_saved(columns_in(text, numeric) if "(" in text else [text])
     if "(" not in text:
         position(text, [*numeric, "first"], "The baseline cannot be")
         return None, "the arm's mean at the first visit"

@@ -16,7 +16,7 @@ import pandas as pd
 from ..base.array_types import Bools, Floats
 from ..base.errors import DataError, listing, warn
 from ..data.categories import as_covariate, check_numbered
-from ..data.formula_names import quote
+from ..data.formula_names import columns_in, quote
 from ..data.formulas import Formula
 from ..data.layout import with_visit
 from ..data.study import Study
@@ -84,6 +84,7 @@ def _as_written(study: Study, arms: Arms, text: str) -> Adjustment:
         else with_visit(table, category=False)
     )
     known = table.columns
+    table.check_saved(columns_in(sides(text, "analysis")[1], known))
     formula, columns = Formula(sides(text, "analysis")[1], known), {}
     for name in formula.columns:
         values, level = _if_once(known[name], table)
