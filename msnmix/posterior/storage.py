@@ -240,8 +240,8 @@ def _read(path: Path) -> tuple[Study, xr.Dataset, Record]:
         dims = ("chain", "draw", "cluster", "term", "visit")
         posterior["beta"] = dims, np.empty([len(labels[dim]) for dim in dims])
     record = about["record"]
-    # Before version 4, a fit did not record whether the default family was asked for.
-    record.setdefault("family_named", record["settings"]["family"] != "skew-normal")
+    if version < 4:  # which did not record whether the default family was asked for
+        record["family_named"] = record["settings"]["family"] != "skew-normal"
     if "mode" in labels:
         if version == 1:  # which had one mode for each chain
             labels["mode"] = np.outer(labels["mode"], np.ones(len(labels["draw"]), int))
