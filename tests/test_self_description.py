@@ -127,7 +127,6 @@ def test_every_figure_says_so_too(cohort, cohort_fit):
     for name in [
         "trajectories",
         "membership",
-        "missingness",
         "residuals",
         "predictive",
         "traces",

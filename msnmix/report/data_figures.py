@@ -26,7 +26,6 @@ from .time_figures import draw_follow_up
 
 # %% ../../nbs/report/data_figures.ipynb #b3632a34
 @legible
-@stamped
 def plot_missingness(fit: FitLike, *, most: int = 16, ax: Axes | None = None) -> Axes:
     """The `most` common patterns of attended and missed visits, with their counts.
 
