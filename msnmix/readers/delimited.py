@@ -7,7 +7,7 @@ __all__ = ['Reading', 'read_text']
 
 # %% ../../nbs/readers/delimited.ipynb #c9348da7
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from pathlib import Path
 from statistics import mode
 from typing import NamedTuple
@@ -26,7 +26,7 @@ from msnmix.readers.cells import (
     in_lines,
     notation_of,
 )
-from .dialects import sniff
+from .dialects import Dialect, sniff
 from .encodings import as_utf8
 from .parsing import Parser
 
@@ -43,22 +43,74 @@ class Reading(NamedTuple):
     missing: Collection[str] = ()
 
 
-def _misread(column: pd.Series, sample: str, identifier: bool) -> bool:
+class _Sample(NamedTuple):
+    """What is known of a column before the file is parsed."""
+
+    cells: str  # some of them, one to a line
+    identifier: bool
+    given: Notation | None  # if the cells need not show it
+    decimal: str  # its mark, or nothing if no cell has one
+
+
+def _samples(
+    dialect: Dialect, how: Reading, pointed: Collection[int]
+) -> Iterator[_Sample]:
+    for c, column in enumerate(dialect.columns()):
+        cells, given = in_lines(column, how.missing), GROUPED.get(how.decimal or "")
+        if not given and c in pointed:
+            given = Notation(".")
+        notation = given or notation_of(cells, dialect.separator)
+        decimal = notation.decimal if re.search(r"\d[.,]\d", cells) else ""
+        yield _Sample(cells, dialect.header[c] == how.subject, given, decimal)
+
+# %% ../../nbs/readers/delimited.ipynb #b372196a
+def _needs_care(sample: _Sample, decimal: str, commas_usual: bool) -> bool:
+    """Whether pandas, given this decimal mark, might misread the column."""
+    return (
+        sample.decimal not in ("", decimal)
+        or easily_misread(sample.cells, sample.identifier)
+        or bool(doubtful_point(sample.cells, commas_usual))
+    )
+
+
+def _unlike(column: pd.Series, sample: _Sample) -> bool:
     """Whether a cell outside the sample may have made pandas guess wrong."""
     if column.dtype.kind == "i":
         return bool(column.max() >= 1e15)
-    if column.dtype.kind != "f":
-        return pd.api.types.infer_dtype(column) not in ("string", "empty")
-    if identifier:
-        return True
-    return not re.search("[.,]", sample) and bool((column % 1).any())
+    if column.dtype.kind == "f":
+        return sample.identifier or (not sample.decimal and bool((column % 1).any()))
+    return pd.api.types.infer_dtype(column) not in ("string", "empty")
 
 
-def _trimmed(text: pd.Series, missing: Collection[str]) -> pd.Series:
-    trimmed = text.str.strip()
-    return text if trimmed.equals(text) else trimmed.mask(trimmed.isin(missing))
+def _columns(
+    parser: Parser, samples: list[_Sample], commas_usual: bool
+) -> Iterator[pd.Series]:
+    care = [
+        c for c, x in enumerate(samples) if _needs_care(x, parser.decimal, commas_usual)
+    ]
+    columns = parser.columns(as_text=care)
+    if again := [c for c, x in enumerate(samples) if _unlike(columns[c], x)]:
+        columns |= {
+            c: x for c, x in parser.columns(as_text=again).items() if c in again
+        }
+    for c, sample in enumerate(samples):
+        column = columns.pop(c).rename(parser.dialect.header[c])
+        if column.dtype.kind in "if":
+            yield column
+            continue
+        if not (trimmed := column.str.strip()).equals(column):
+            column = trimmed.mask(trimmed.isin(parser.missing))
+        if sample.identifier:
+            yield as_identifiers(column)
+        else:
+            yield from_text(
+                column, parser.dialect.separator, sample.given, commas_usual
+            )
 
 # %% ../../nbs/readers/delimited.ipynb #22eb1bfb
+_TOTAL = re.compile(r"(?i)(grand )?(totals?|sum|mean|average):?")
+
+
 def read_text(
     raw: bytes,
     how: Reading,
@@ -70,65 +122,28 @@ def read_text(
 
     The columns at the positions in `pointed` are known to have decimal points.
     """
-    text, missing = as_utf8(raw, how.encoding), MISSING | set(how.missing)
+    text, how = (
+        as_utf8(raw, how.encoding),
+        how._replace(missing={*MISSING, *how.missing}),
+    )
     dialect = sniff(text, how.names, separator)
-    header, separator = dialect.header, dialect.separator
     if not dialect.sample:
-        return pd.DataFrame(columns=header)
-    samples = [in_lines(cells, missing) for cells in dialect.columns()]
-    given = [
-        GROUPED[how.decimal] if how.decimal else Notation(".") if c in pointed else None
-        for c in range(len(header))
-    ]
-    notations = [
-        x or notation_of(cells, separator)
-        for x, cells in zip(given, samples, strict=True)
-    ]
-    marked = {
-        c: notations[c].decimal
-        for c, cells in enumerate(samples)
-        if re.search(r"\d[.,]\d", cells)
-    }
-    commas_usual = separator == ";" or (separator != "," and "," in marked.values())
-
+        return pd.DataFrame(columns=dialect.header)
+    samples = list(_samples(dialect, how, pointed))
+    marks = [x.decimal for x in samples if x.decimal] or ["."]
+    commas_usual = dialect.separator == ";" or (
+        dialect.separator != "," and "," in marks
+    )
     parser = Parser(
-        text,
-        path if text is raw else None,
-        dialect,
-        missing,
-        mode(marked.values() or "."),
+        text, path if text is raw else None, dialect, how.missing, mode(marks)
     )
-    columns = parser.columns(
-        as_text=[
-            c
-            for c, cells in enumerate(samples)
-            if easily_misread(cells, header[c] == how.subject)
-            or marked.get(c, parser.decimal) != parser.decimal
-            or doubtful_point(cells, commas_usual)
-        ]
-    )
-    if again := [
-        c
-        for c, x in columns.items()
-        if _misread(x, samples[c], header[c] == how.subject)
-    ]:
-        columns |= {c: x for c, x in parser.columns(again).items() if c in again}
-
-    for c, name in enumerate(header):
-        if columns[c].dtype.kind not in "if":
-            cells = _trimmed(columns[c], missing).rename(name)
-            columns[c] = (
-                as_identifiers(cells)
-                if name == how.subject
-                else from_text(cells, separator, given[c], commas_usual)
-            )
-    named = [c for c, name in enumerate(header) if name or columns[c].notna().any()]
-    table = pd.DataFrame({c: columns[c] for c in named}, copy=False)
-    if re.fullmatch(
-        r"(?i)(grand )?(totals?|sum|mean|average):?", str(table.iloc[-1, 0])
-    ):
+    columns = [
+        x for x in _columns(parser, samples, commas_usual) if x.name or x.count()
+    ]
+    table = pd.DataFrame(dict(enumerate(columns)), copy=False)
+    table.columns = pd.Index([x.name for x in columns])
+    if _TOTAL.fullmatch(str(table.iloc[-1, 0])):
         raise DataError(
             f"Line {table.index[-1]} looks like a row of totals. Remove it."
         )
-    table.columns = pd.Index(header)[named]
     return table
