@@ -36,9 +36,11 @@ def _add_cluster(
 ) -> None:
     p, R, own, (W, w, skew), moments = work  # p is each subject's probability of k
     psi, D, sigma, (q, n) = theta.psi[k], theta.Sigma[k], theta.residual_sd[k], w.shape
-    t_bar, omega, weight, records = np.zeros(n), np.zeros(n), np.zeros(n), 0.0
+    t_bar, omega, weight = np.zeros(n), np.zeros(n), np.zeros(n)
+    # Summed apart from the loop, where the order would depend on the arrays' addresses.
+    records = p @ stacks.seen
     for i in range(n):
-        weight[i], records = p[i] * moments[0, i], records + p[i] * stacks.seen[i]
+        weight[i] = p[i] * moments[0, i]
         if own.kappa[i] > 0:
             excess = own.slant[i] + moments[1, i] / moments[0, i]
             t_bar[i] = excess / math.sqrt(1 + own.kappa[i])
