@@ -137,9 +137,10 @@ def _add_outcomes(
         start, end = np.uint64(subjects.bounds[g]), np.uint64(subjects.bounds[g + 1])
         shrink, total, omega = 1 / math.sqrt(1 + own[2, start]), 0.0, 0.0
         for i in range(start, end):
-            excess = own[0, i] + moments[1, i] / moments[0, i]
-            t_bar[i], total = excess * shrink, total + w[i]
-            omega += w[i] * (1 - moments[1, i] * excess) * shrink**2
+            t_bar[i] = (own[0, i] + moments[1, i] / moments[0, i]) * shrink
+        for i in range(start, end):
+            total += w[i]
+            omega += w[i] * (shrink - moments[1, i] * t_bar[i]) * shrink
         for a in range(J):
             u[a] = entry = dot(psi, P[g, a])
             slope.psi[k, a] -= omega * entry
