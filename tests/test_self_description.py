@@ -88,6 +88,52 @@ def test_responders_at_a_limit_of_detection():
         msnmix.trial_effect(fit, responder="< -1", **FEW)
 
 
+def test_responders_on_a_score_of_whole_numbers():
+    full = null_trial(n=(400, 400), dropout=0).eval("y = y + 7").round()
+    gone = np.random.default_rng(0).random(len(full)) < 0.4 * (full["month"] == 12)
+    fit = quick(full.assign(y=full["y"].mask(gone)), "y ~ arm", family="normal")
+    one, other = (
+        msnmix.trial_effect(fit, responder=rule, means=True, **FEW).query("visit == 12")
+        for rule in ("<= 7", "< 8")
+    )
+    complete = (full["y"] <= 7)[full["month"] == 12].groupby(full["arm"]).mean()
+    assert one.equals(other) and "steps of 1" in one.attrs["analysis"]
+    assert np.all(
+        np.abs(one["estimate"].to_numpy() - complete) < 2 * one["se"].to_numpy()
+    )
+
+
+def test_a_threshold_applies_to_the_outcome_as_the_formula_makes_it():
+    data = null_trial(n=(60, 60), dropout=0).eval("y = y + 10").round(1)
+    data["base"] = 10 + data["id"] % 7 / 10
+    written = data.eval("change = y - base").round(1)
+    made, given = (
+        msnmix.trial_effect(
+            quick(written, f, family="normal"), responder="<= -0.3", **FEW
+        )
+        for f in ("I(y - base) ~ arm", "change ~ arm")
+    )
+    assert np.allclose(made["estimate"], given["estimate"])
+    with pytest.raises(DataError, match=r"applies to log\(y\), which lies between"):
+        msnmix.trial_effect(quick(data, "log(y) ~ arm"), responder="<= 10", **FEW)
+
+
+def test_a_report_shows_no_reason_that_is_about_a_person(fit, events, tmp_path):
+    reasons = ["moved with her twin"] * 2 + ["rash"] * (len(events) - 2)
+    msnmix.trial_report(
+        fit, tmp_path / "r.html", events=events.assign(reason=reasons), **FEW
+    )
+    page = (tmp_path / "r.html").read_text("utf-8")
+    assert ">rash<" in page and "her twin" not in page
+
+
+def test_pool_refuses_several_quantities_in_one_column(fit):
+    groups = fit.impute(3, rng=1).query("month == 12").groupby([".imp", "arm"])["y"]
+    with pytest.raises(DataError, match="unstack"):
+        msnmix.pool(groups.mean(), groups.sem())
+    assert len(msnmix.pool(groups.mean().unstack(), groups.sem().unstack())) == 2
+
+
 def test_pool_matches_series_by_their_labels():
     estimates = [pd.Series({"a": 1.0, "b": 10}), pd.Series({"b": 12.0, "a": 3})]
     errors = [pd.Series({"b": 2.0, "a": 1}), pd.Series({"a": 1.0, "b": 2})]

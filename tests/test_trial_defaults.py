@@ -214,3 +214,43 @@ def test_a_file_of_events_with_no_rows_means_none(unlike, tmp_path, monkeypatch)
     line = "trial data.csv y~arm --subject id --visit month --arm arm --reference pbo -m 20"
     assert main(f"{line} --events none.csv --strategy J2R".split()) == 0
     assert (pd.read_csv("msnmix-results/effects.csv")["strategy"] == "J2R").all()
+
+
+def test_a_contrast_that_contradicts_the_data_is_refused(unlike):
+    fit, arms = (
+        msnmix.fit(unlike, "y ~ arm", rng=1, **LONG),
+        ({"arm": "drug"}, {"arm": "pbo"}),
+    )
+    with pytest.raises(
+        DataError, match="under the skew-normal family, but the data show"
+    ):
+        fit.contrast(*arms)
+    with pytest.warns(DataWarning, match="overruled"):
+        table = fit.contrast(*arms, accept="arm-means")
+    assert (table["upper"] < 0).all() and "The skew-normal MMRM" in repr(table)
+
+
+@pytest.mark.parametrize("options", [{"covariance_by": "sex"}, {"clusters": 2}])
+def test_unequal_arms_are_noticed_in_any_model_that_pools_them(one_to_two, options):
+    fit = quick(one_to_two.eval("sex = id % 2"), "y ~ arm", **options)
+    with pytest.raises(DataError, match="differ in spread"):
+        last(fit, m=20)
+
+
+@pytest.mark.parametrize("sign", ["base", "ABLFL"])
+def test_a_loaded_fit_remembers_which_visit_is_the_baseline(sign, tmp_path):
+    data = null_trial(weeks=(1, 4, 8))
+    first = data.groupby("id")["y"].transform("first")
+    data[sign] = first if sign == "base" else np.where(data["month"] == 1, "Y", "")
+    quick(data, "y ~ arm", family="normal").save(tmp_path / "fit.nc")
+    with pytest.raises(DataError, match=f"the baseline, as column '{sign}'"):
+        last(msnmix.load(tmp_path / "fit.nc"), strategy="J2R")
+
+
+def test_a_code_for_missing_is_no_baseline(unlike):
+    start = (
+        unlike.groupby("id")["y"].transform("mean").mask(unlike["id"] % 50 == 0, -999)
+    )
+    fit = quick(unlike.assign(start=start), "y ~ arm", family="normal")
+    with pytest.raises(DataError, match="'start' has -999"):
+        fit.impute(1, strategy="RTB", baseline="start")

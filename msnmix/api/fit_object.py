@@ -43,7 +43,7 @@ from ..posterior.distal import distal_table
 from ..posterior.modes import one_mode
 from ..posterior.predictive_checks import labelled, predictive_check
 from ..posterior.record import Record
-from ..posterior.stated import UNCONVERGED, Tabular, with_convergence
+from ..posterior.stated import UNCONVERGED, Stated, Tabular, with_convergence
 from msnmix.posterior.variables import (
     dimensions,
     in_stacking_order,
@@ -52,7 +52,9 @@ from msnmix.posterior.variables import (
 )
 from ..report.printed import overview, overview_card
 from ..runner.refitting import refit
+from ..trials.arm_means import check_contrast
 from ..trials.multiple_imputation import completed_data
+from ..trials.wording import model_words
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -342,29 +344,36 @@ class Fit:
         cluster: Any = None,
         level: float = 0.95,
         scale: str = "latent",
+        accept: Accept = None,
     ) -> pd.DataFrame:
         """Differences of `trajectories`.
 
-        Either `at` less `versus` within each cluster, or each cluster less `cluster`.
+        Either `at` less `versus` within each cluster, or each cluster less `cluster`. With one
+        cluster, a difference that contradicts the normal model's is refused, unless `accept`
+        is ``"arm-means"``.
         """
         if (versus is None) == (cluster is None):
             raise DataError(
                 "Give versus= to compare covariates, or cluster= for clusters."
             )
-        draws, axes = prediction.course(self, at, scale)
-        if cluster is None:
-            times = (
-                {self.study.table.visits.name: axes["time"]} if "time" in axes else {}
-            )
-            other = prediction.course(self, times | dict(versus or {}), scale)[0]
-            if other.shape[1] not in (1, draws.shape[1]):
-                raise DataError("versus must have one time, or as many as at.")
-            draws = draws - other
-        else:
+        if versus is None:
+            draws, axes = prediction.course(self, at, scale)
             k = position(cluster, axes["cluster"], "There is no cluster")
             draws = np.delete(draws - draws[k], k, 0)
             axes["cluster"] = axes["cluster"].delete(k)
-        return prediction.tabulate(draws, axes, check_level(level))
+        else:
+            draws, axes = prediction.difference(self, at, versus, scale)
+            with accepting(self.record.accepted), accepting(accept):
+                if len(draws) == 1:
+                    check_contrast(
+                        self,
+                        lambda fit: prediction.difference(fit, at, versus, scale)[0][0],
+                        [*axes.values()][1],
+                    )
+        table = Stated(prediction.tabulate(draws, axes, check_level(level)))
+        family = self.record.settings["family"]
+        table.attrs = {"family": family, "model": model_words(self, self.study, family)}
+        return table
 
     def _like(self, new: Any, accept: Accept) -> Study:
         with accepting(self.record.accepted), accepting(accept):

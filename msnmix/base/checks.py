@@ -55,6 +55,7 @@ CHECKS = {
     "baseline-visit": "A visit that seems to be the baseline has an effect of the arm.",
     "baseline-scale": "Patients return to a baseline that lies far from the outcomes.",
     "replaced-events": "Some of the fit's events were left out of the analysis.",
+    "responder-scale": "A threshold was applied to the transformed outcome.",
     "responder-limit": "Outcomes at a limit were compared with the threshold as recorded.",
 }
 

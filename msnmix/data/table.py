@@ -45,6 +45,7 @@ class Table:
     covariates: dict[str, Covariate]
     others: dict[str, Covariate] = field(default_factory=dict, kw_only=True)
     others_unsaved: bool = field(default=False, kw_only=True)  # its file lacked some
+    saved_baseline_columns: tuple[str, ...] = field(default=(), kw_only=True)
     # If visits were left out for having no outcome: those and `visits`, in their order.
     schedule: tuple[Any, ...] = field(default=(), kw_only=True)
     # What scale() and center() on the left of the formula have learned.
@@ -57,6 +58,25 @@ class Table:
     def columns(self) -> dict[str, Covariate]:
         """Those that the formulas use, and those that they do not."""
         return self.others | self.covariates
+
+    def baseline_columns(self) -> list[str]:
+        """For each visit, a column that repeats its outcomes or flags it as baseline, or ""."""
+        found = list(self.saved_baseline_columns) or [""] * len(self.visits)
+        Y, whole = self.marks.get("raw", self.Y), replace(self, covariates=self.columns)
+        for name, (values, level) in self.columns.items():
+            if level == "subject" and values.dtype.kind in "iuf":
+                x = values.to_numpy(dtype=float, na_value=np.nan)[:, None]
+                same, known = np.isclose(x, Y), ~np.isnan(x + Y)
+            elif name.upper() == "ABLFL":
+                flags = whole.frame([name], long=True)[name].isin(["Y"])
+                same, known = flags.to_numpy().reshape(Y.shape), ~np.isnan(Y)
+            else:
+                continue
+            for j in np.flatnonzero(
+                same.sum(axis=0) > np.maximum(0.9 * known.sum(axis=0), 4)
+            ):
+                found[j] = name
+        return found
 
     def check_saved(self, names: Iterable[str]) -> None:
         """Refuse a column that may have been left out when the fit was saved."""

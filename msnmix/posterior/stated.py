@@ -71,5 +71,10 @@ def for_a_file(table: pd.DataFrame, converged: bool) -> pd.DataFrame:
     """The table, with a last column `converged` that is false unless its fit did."""
     if not converged:
         table = table.copy(deep=False)
-        table.insert(table.shape[1], "converged", False, allow_duplicates=True)
+        table.insert(
+            table.shape[1],
+            "fit_" * ("converged" in table) + "converged",
+            False,
+            allow_duplicates=True,
+        )
     return table

@@ -131,6 +131,7 @@ def save(
         "covariates": covariates,
         "others": [_describe_other(name, table.others[name]) for name in others],
         "others_unsaved": table.others_unsaved or len(others) < len(table.others),
+        "baseline_columns": [] if study.data.timed else table.baseline_columns(),
         "events": _describe_events(study.events, reasons=other_columns),
         "left": study.left,
         "scaling": table.scaling,
@@ -181,6 +182,7 @@ def _study(stored: xr.Dataset, about: dict[str, Any]) -> Study:
             [Flag(x) if x in about.get("flags", []) else x for x in limits]
         )
     further["others_unsaved"] = about.get("others_unsaved", False)
+    further["saved_baseline_columns"] = tuple(about.get("baseline_columns", ()))
     further["schedule"] = tuple(about.get("schedule", ()))
     if "owner" in stored:
         owner = stored["owner"].to_numpy().astype(np.int64)

@@ -160,9 +160,7 @@ def attendance(plan: Plan) -> pd.DataFrame:
 def reasons(plan: Plan) -> pd.DataFrame:
     """How many patients of each arm left or had an event, for each reason."""
     scenario, named = plan.scenario, plan.scenario.named
-    unknown = np.where(
-        named.visit >= 0, "an event, no reason given", "dropped out, no event recorded"
-    )
+    unknown = np.where(named.visit >= 0, "an event", "dropped out, no event recorded")
     people = pd.DataFrame(
         {
             "reason": np.where(named.reason == "", unknown, named.reason),
@@ -170,10 +168,11 @@ def reasons(plan: Plan) -> pd.DataFrame:
             "arm": [f"arm {plan.arms.levels[a]}" for a in plan.arms.of],
         }
     )[scenario.after.any(axis=1)]
-    alone = ~people["reason"].duplicated(keep=False) & (
-        named.reason[people.index] != ""
-    )
-    people.loc[alone, "reason"] = "other reasons, each of one patient"
+    rare = (
+        people.groupby("reason")["arm"].transform("size") < 3
+    )  # may be about a person
+    rare &= named.reason[people.index] != ""
+    people.loc[rare, "reason"] = "other reasons, each of one or two patients"
     return people.value_counts().unstack(fill_value=0).reset_index()
 
 # %% ../../nbs/report/trial_page.ipynb #f724a259

@@ -16,7 +16,7 @@ from ..base.errors import DataError, listing, position
 from ..base.linear_algebra import remainders
 from .arms import Arms
 from .covariates import Adjustment, design, find_adjustment
-from .responders import check_threshold
+from .responders import check_threshold, grid_of_outcomes
 from .scenario import Scenario
 
 # %% ../../nbs/trials/ancova.ipynb #89215492
@@ -91,6 +91,7 @@ class Ancova:
     baselines: list[int]  # the first visits, which are covariates
     responder: str | None
     sandwich: bool
+    grid: tuple[float, float]  # of the outcomes, if they come in steps
 
     def df(self, j: int, group: Ints) -> Floats:
         """(groups,) the degrees of freedom of each group's variance at visit j."""
@@ -157,5 +158,11 @@ def plan_ancova(
             )
         visits[j] = found
     return Ancova(
-        adjustment, weights, visits, baselines, responder, of_means or bool(responder)
+        adjustment,
+        weights,
+        visits,
+        baselines,
+        responder,
+        of_means or bool(responder),
+        grid_of_outcomes(study.table.Y),
     )

@@ -8,8 +8,6 @@ __all__ = ['check_baseline_visit']
 # %% ../../nbs/trials/baseline_visit.ipynb #5c52c86f
 import re
 
-import numpy as np
-
 from ..base.checks import refuse_unless_accepted
 from ..data.formula_names import quote
 from ..data.study import Study
@@ -25,13 +23,8 @@ _BEFORE_TREATMENT = (
 def _sign_of_baseline(study: Study, j: int) -> str:
     """Why visit j seems to be the baseline; empty if it does not."""
     table = study.table
-    y = table.marks.get("raw", table.Y)[:, j]
-    for name, (values, level) in table.columns.items():
-        if level == "subject" and values.dtype.kind in "iuf":
-            x = values.to_numpy(dtype=float, na_value=np.nan)
-            both = ~np.isnan(x + y)
-            if both.sum() > 4 and np.mean(np.isclose(x[both], y[both])) > 0.9:
-                return f"column {name!r} repeats it"
+    if column := table.baseline_columns()[j]:
+        return f"column {column!r} marks or repeats it"
     return (
         "its label says so"
         if re.search(_BEFORE_TREATMENT, str(table.visits[j]))

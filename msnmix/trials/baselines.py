@@ -17,6 +17,7 @@ from ..base.array_types import Bools, Floats
 from ..base.checks import refuse_unless_accepted
 from ..base.errors import DataError, listing, position
 from ..base.labels import aligned, is_labelled
+from ..data.columns import check_codes
 from ..data.events import once_each, subject_rows
 from ..data.formula_names import columns_in, quote
 from ..data.formulas import Formula
@@ -109,6 +110,10 @@ def baselines(study: Study, baseline: Any, needed: Bools) -> tuple[Floats | None
             "outcome is a change, to the column that holds it, or to 'first' if it is "
             f"the first visit. Subjects: {listing(table.subjects[lacking])}."
         )
+    named = pd.Series(
+        values, name=baseline if isinstance(baseline, str) else "baseline"
+    )
+    check_codes(named, lambda row: f"subject {table.subjects[row]}")
     if not _plausible(study, known := values[np.isfinite(values)]):
         refuse_unless_accepted(
             "baseline-scale",

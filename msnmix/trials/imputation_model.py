@@ -12,8 +12,9 @@ import numpy as np
 
 from ..base.checks import refuse_unless_accepted
 from ..base.errors import DataError, warn
+from ..data.study import Study
 from ..posterior.record import FitLike
-from .arms import moved, stratified
+from .arms import Arms, moved, stratified
 from .scenario import Scenario
 from .unequal_arms import compare_covariances
 
@@ -48,6 +49,12 @@ def needs_own_covariances(scenario: Scenario, structure: str) -> bool:
     return needed
 
 
+def _levels_within_arms(study: Study, arms: Arms) -> bool:
+    """Whether `covariance_by` already keeps each arm's covariance apart from the others'."""
+    pairs = set(zip(study.data.stratum, arms.of, strict=False))
+    return 0 < len(pairs) == len(study.levels)
+
+
 def settle_covariance(
     fit: FitLike, scenario: Scenario, pooled_errors: bool
 ) -> Scenario:
@@ -56,11 +63,10 @@ def settle_covariance(
     `pooled_errors` says that the standard errors to come take the arms to vary alike.
     """
     arms, structure = scenario.arms, fit.record.covariance[0]
-    if arms is None or scenario.study.levels or fit.posterior.sizes["cluster"] > 1:
+    if arms is None or _levels_within_arms(scenario.study, arms):
         return scenario
-    if _left_to_us(fit) and all(
-        set(wish) <= {"defaults"} for wish in fit.record.wishes
-    ):
+    no_prior = all(set(wish) <= {"defaults"} for wish in fit.record.wishes)
+    if _left_to_us(fit) and no_prior and not scenario.study.levels:
         if not needs_own_covariances(scenario, structure):
             return scenario
         study = stratified(scenario.study, arms)

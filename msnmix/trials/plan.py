@@ -107,6 +107,7 @@ def make_plan(
         *signature(make_scenario).parameters,
         *vars(inference),
     ]
+    known = [x for x in known if x not in ("study", "clusters", "family", "options")]
     for name in options.keys() - known:
         raise TypeError(f"Unexpected argument {name!r}. {suggestion(name, known)}")
     scenario = make_scenario(study, clusters, **options)

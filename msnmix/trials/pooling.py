@@ -90,6 +90,16 @@ def _as_frame(name: str, rows: Any) -> Any:
     return pd.DataFrame(shaped(name, values, (len(rows), len(labels))), columns=labels)
 
 
+def _check_rows(rows: pd.Index) -> None:
+    """Refuse labels which show that the rows are several quantities, not just imputations."""
+    counts = [rows.get_level_values(k).nunique() for k in range(rows.nlevels)]
+    if any(1 < count < len(rows) for count in counts):
+        raise DataError(
+            "The labels of the estimates repeat, so their rows seem to hold several "
+            "quantities. Give each quantity a column, as .unstack() does."
+        )
+
+
 def pool(
     estimates: ArrayLike,
     se: ArrayLike,
@@ -132,6 +142,8 @@ def pool(
             "estimates and se must have one shape, and at least two imputations."
         )
     axes = estimates.axes if isinstance(estimates, pd.Series | pd.DataFrame) else []
+    if axes:
+        _check_rows(axes[0])
     names = axes[1:] or (se.axes[1:] if isinstance(se, pd.DataFrame) else [])
     se, df = aligned("se", se, *axes), aligned("df", df, *names)
     Q = shaped("estimates", estimates, shape).reshape(shape[0], -1)

@@ -152,7 +152,8 @@ def ls_means(
     for Y, left_out in sets:
         before, y = np.split(Y, [len(ancova.baselines)], axis=-1)
         if ancova.responder:
-            y = responded(ancova.responder, y, *plan.scenario.limits[..., at])
+            low, high = plan.scenario.limits[..., at]
+            y = responded(ancova.responder, y, low, high, ancova.grid)
         found.append(ancova.means(y, before, at, left_out, group))
     Q = np.concatenate([means for means, _ in found]).reshape(-1, len(at) * arms)
     within = np.sum([V for _, V in found], axis=0).reshape(-1, *2 * Q.shape[1:]) / len(

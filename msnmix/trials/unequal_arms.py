@@ -62,7 +62,7 @@ def compare_covariances(scenario: Scenario, structure: str) -> Unequal:
     fewest = (arms.members @ ~data.missed[:, at]).min()
     if fewest <= 2 * each / J + 2 or count * each > 1000:
         return Unequal()
-    by_arm = replace(data, stratum=arms.of)
+    data, by_arm = replace(data, stratum=arms.of[:0]), replace(data, stratum=arms.of)
     try:
         one = estimates(data, structure, np.nanvar(data.Y) * np.eye(J))
         own = estimates(by_arm, structure, one.Sigma.repeat(count, axis=0))
@@ -70,7 +70,8 @@ def compare_covariances(scenario: Scenario, structure: str) -> Unequal:
         return Unequal()
     kappa = max(_kurtosis(data, one), 1)
     contrasts = np.concatenate(arms.terms[1:, at] - arms.terms[0, at])
-    contrasts = contrasts[contrasts.any(axis=1)]
+    if not len(contrasts := contrasts[contrasts.any(axis=1)]):
+        return Unequal()
     (before, pooled), (after, se) = _effects(contrasts, one), _effects(contrasts, own)
     return Unequal(
         _p_value(one.deviance - own.deviance, kappa, J, each, count),

@@ -182,6 +182,10 @@ def analysis_words(plan: Plan, means: bool = False) -> str:
         + f", with {ancova.weights} weights."
     )
     study = plan.scenario.study
+    if ancova.responder and ancova.grid[1] and plan.scenario.imputed.any():
+        said += (
+            f" Imputed values are rounded to the outcomes' steps of {ancova.grid[1]:g}."
+        )
     if study.levels and plan.method == "bayes" and not ancova.sandwich:
         said += f" Each level of {study.formulas['covariance_by'].text} has its own variance."
     if ancova.adjustment.left_out:
