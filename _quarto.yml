@@ -253,6 +253,7 @@ website:
       - section: "Appendix: data"
         contents:
           - nbs/data/missing_codes.ipynb
+          - nbs/data/far_outcomes.ipynb
           - nbs/data/columns.ipynb
           - nbs/data/categories.ipynb
           - nbs/data/formula_names.ipynb

@@ -1,5 +1,6 @@
 """Suspicions that would change the answer stop the work, unless they are accepted."""
 
+import csv
 import re
 import warnings
 
@@ -22,8 +23,11 @@ GONE = (WHO % 5 == 0) & (WEEK == 8)
 WIDE = CLEAN.pivot(index="patient", columns="week", values="score").add_prefix("y")
 WIDE = WIDE.reset_index(drop=True)
 TIMED, ROWS = {"time": "week"}, {"subject": None, "visit": None}
+LEFT, BASE = (WHO % 3 == 0) & (WEEK == 8), SCORE.groupby(WHO).transform("first")
+WHOLE, CHANGE = (2 * SCORE).round(), (SCORE - CLEAN["age"] / 6).round(2)
 COLUMNS = ROWS | {"formula": "y0 + y4 + y8 ~ 1"}
 SITES = CLEAN.assign(site=701 + WHO % 4, patient=(WHO + 3) // 4)
+EYES, BY_EYE = pd.DataFrame({"eye": ["L", "R"]}), TIMED | {"formula": "score ~ eye"}
 pytestmark = pytest.mark.filterwarnings("error::msnmix.DataWarning")
 
 
@@ -50,9 +54,28 @@ SUSPECTS = [
     ("missing-codes", CLEAN.assign(week=WEEK.mask(GONE, -99)), TIMED),
     ("missing-codes", CLEAN.fillna(-99), {"censored": (0, None)}),
     ("missing-codes", WIDE.fillna(999), COLUMNS),
+    *(
+        ("missing-codes", CLEAN.assign(score=score), layout)
+        for score in [
+            (SCORE + 5).mask(LEFT | (WHO % 2 == 0) & (WEEK == 4), 0),
+            SCORE.mask(LEFT, 555),
+            SCORE.mask(LEFT, -99) - CLEAN["age"] / 6,
+            SCORE.fillna(-999) - CLEAN["age"] / 6,
+        ]
+        for layout in ({}, TIMED)
+    ),
     ("carried-forward", CLEAN.assign(score=SCORE.mask(GONE).ffill()), {}),
     ("carried-forward", CLEAN.assign(score=SCORE.mask(GONE).ffill())[::-1], TIMED),
     ("carried-forward", WIDE.assign(y8=WIDE["y8"][30:]).ffill(axis=1), COLUMNS),
+    ("carried-forward", CLEAN.assign(score=WHOLE.mask(LEFT).ffill()), {}),
+    ("carried-forward", CLEAN.assign(score=CHANGE.mask(LEFT, 0)), {}),
+    ("carried-forward", CLEAN.assign(score=SCORE.mask(LEFT, BASE)), TIMED),
+    (
+        "carried-forward",
+        CLEAN.assign(score=SCORE.mask(LEFT, BASE), age=BASE)[WEEK > 0],
+        {},
+    ),
+    ("copied-rows", CLEAN.merge(EYES, how="cross"), BY_EYE),
     ("copied-rows", pd.concat([CLEAN] * 3), TIMED),
     ("copied-rows", pd.concat([CLEAN, CLEAN[WHO < 9].assign(drug="a")]), TIMED),
     ("copied-rows", pd.concat([WIDE, WIDE[:30]]), COLUMNS),
@@ -69,6 +92,7 @@ SUSPECTS = [
     ("category-spellings", CLEAN.assign(arm=CLEAN["arm"].mask(WHO < 9, "active")), {}),
     ("text-as-categories", CLEAN.assign(age=CLEAN["age"].map(str)), {}),
     ("codes-as-numbers", CLEAN.assign(SITEID=WHO % 4), {"shared": "~ SITEID"}),
+    ("codes-as-numbers", CLEAN.assign(INVID=WHO % 4), {"shared": "~ INVID"}),
     ("visit-order", CLEAN.assign(week=WEEK.map({0: "Birth", 4: "w20", 8: "w32"})), {}),
     (
         "sparse-visit",
@@ -107,6 +131,58 @@ def test_what_only_resembles_those_is_read_in_silence():
     study_of(CLEAN[WEEK == 0].assign(drugs=[None] + [["a", "b"]] * 119), **ROWS)
     study_of(WIDE.round(), **COLUMNS)
     study_of(CLEAN.assign(site=WHO % 4), "score ~ I(site == 2)", covariance_by="site")
+
+
+def test_real_heaps_and_ties_are_read_in_silence():
+    rng = np.random.default_rng(0)
+    study_of(CLEAN.assign(score=WHOLE))
+    study_of(
+        CLEAN.assign(score=(WHOLE / 2).round())
+    )  # with a preference for even values
+    study_of(CLEAN.assign(score=np.exp(SCORE / 4).mask(LEFT, 0)), "log1p(score) ~ 1")
+    study_of(CLEAN.assign(score=SCORE.mask(LEFT, 555)), censored=(None, 555))
+    study_of(CLEAN.assign(score=(SCORE + 20).mask(WEEK == 0, 0)), **TIMED)
+    eyes = CLEAN.merge(EYES, how="cross")
+    eyes["score"] = (eyes["score"] + rng.normal(0, 0.2, len(eyes))).round()
+    study_of(eyes, **BY_EYE)
+
+
+def test_real_visits_places_and_genotypes_are_read_in_silence():
+    rng = np.random.default_rng(0)
+    study_of(CLEAN.assign(week=WEEK.map({0: 29, 4: 57, 8: 99})))
+    study_of(CLEAN.assign(week=WEEK.replace(8, 99)), visits=[0, 4, 99])
+    study_of(CLEAN.assign(site=rng.choice(["home", "clinic"], len(CLEAN))), **TIMED)
+    study = study_of(CLEAN.assign(arm=np.array(["AA", "Aa", "aa"])[WHO % 3]))
+    assert study.table.covariates["arm"].values.nunique() == 3
+
+
+def test_no_baseline_stands_in_for_a_missed_visit():
+    treated = CLEAN[(WEEK > 0) & (WHO % 3 + WEEK > 4)].replace(
+        {"week": {4: 84, 8: 364}}
+    )
+    screened = CLEAN[WEEK == 0].assign(week=1 - WHO % 30)
+    with pytest.warns(msnmix.DataWarning, match="120 of .* belong to none"):
+        study = study_of(pd.concat([treated, screened]), visits=[84, 364])
+    assert_twins(study, study_of(treated))
+
+
+@pytest.mark.parametrize("name", ["a.csv", "a.xlsx"])
+def test_codes_stored_as_text_in_a_file_are_categories(name, tmp_path):
+    data = CLEAN.assign(x=np.array(["701", "703", "900"])[WHO % 3])
+    stored = data.astype({"week": str, "patient": str})
+    if name == "a.csv":
+        stored.to_csv(tmp_path / name, index=False, quoting=csv.QUOTE_NONNUMERIC)
+    else:
+        stored.to_excel(tmp_path / name, index=False)
+    with pytest.warns(msnmix.DataWarning, match="'x' holds digits as text"):
+        study = study_of(tmp_path / name, "score ~ x + age")
+    assert_twins(study, study_of(data, "score ~ C(x) + age"))
+    assert study.table.visits.tolist() == [0, 4, 8]
+
+
+def test_a_file_that_quotes_every_cell_has_numbers(tmp_path):
+    CLEAN.to_csv(path := tmp_path / "a.csv", index=False, quoting=csv.QUOTE_ALL)
+    assert_twins(study_of(path), study_of(CLEAN))
 
 
 def test_a_few_copies_are_only_mentioned():

@@ -75,6 +75,11 @@ def test_a_point_that_may_mark_thousands(separator, cells, beside, tmp_path):
         assert read_table(path, accept="thousands")["grams"].iloc[1] == 3.4
 
 
+def test_between_commas_a_point_is_a_decimal_point(tmp_path):
+    path = saved(tmp_path, id=[1, 2, 3], kg=["101.125", "120", "98.375"])
+    assert read_table(path)["kg"].tolist() == [101.125, 120, 98.375]
+
+
 def test_a_comma_that_may_mark_thousands(tmp_path):
     path = saved(tmp_path, ";", grams=["950", "3,400"], x=["2,950", "3,400"])
     assert read_table(path).to_dict("list") == {

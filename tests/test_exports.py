@@ -161,6 +161,13 @@ def test_a_derived_visit_is_refused_unless_it_is_left_out(data, message):
         assert_twins(study_of(data, visits=[0, 4, 8]), study_of(CLEAN))
 
 
+def test_a_label_can_show_that_99_is_no_day():
+    days = ADAM.assign(week=ADAM["week"].map({0: 29, 4: 57, 8: 99}))
+    assert study_of(days).table.visits.tolist() == [29, 57, 99]
+    with pytest.raises(msnmix.DataError, match="99 seem to have a code"):
+        study_of(days.replace("Week 8", "Early Termination"))
+
+
 def imputed_as(kind):
     return ADAM.assign(DTYPE=np.where(ADAM["score"].isna(), kind, "")).ffill()
 

@@ -20,11 +20,15 @@ from .formula_names import quote
 from ..readers.cells import MISSING
 
 # %% ../../nbs/data/categories.ipynb #1a298aa9
-_PLACES = r"(?i)(study.?)?(site|cent(er|re)|clinic|hospital|country|region)"
+_PLACES = r"(?i)(study.?|pool(ed)?.?)?(site|cent(er|re)|clinic|hospital|country|region"
+_PLACES += r"|investigator|invid|poolinv)"
 _PLACES += r"[ _.]?(id|no|n|num|number|code|gr\d+n?)?"
+_GENOTYPE = r"(?i)(?:([a-z])/?\1)+"
 
 
 def _check_spellings(values: pd.Series) -> None:
+    if all(re.fullmatch(_GENOTYPE, str(level)) for level in values.cat.categories):
+        return
     spellings = defaultdict(list)
     for level in values.cat.categories:
         text = unicodedata.normalize("NFKC", str(level)).casefold()

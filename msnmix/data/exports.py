@@ -106,21 +106,40 @@ _NO_MOMENT = (
 )
 
 
+_ENDING = r"(?i)end of|early|termin|discont|withdr|\beo[ts]\b"
+
+
+def _ends_with_code(visits: Floats, label: str) -> bool:
+    """Whether the last of these rising visits, which has this label, is no time."""
+    if len(visits) < 3 or not re.fullmatch(r"99|[89]{3,}", f"{visits[-1]:g}"):
+        return False
+    *steps, last = np.diff(visits, prepend=0)
+    continues = last <= 2 * max(steps) and not re.search(_ENDING, label)
+    return visits[-1] > 1.5 * visits[-2] and not continues
+
+
 def check_visits(
-    frame: pd.DataFrame, times: pd.Series, subject: Ints, y: Floats, planned: bool
+    frame: pd.DataFrame,
+    times: pd.Series,
+    subject: Ints,
+    y: Floats,
+    planned: bool,
+    listed: bool = False,
 ) -> None:
     """Refuse a visit or time that stands for no moment of the study.
 
-    `times` has each row's, and `y` is NaN in the rows that are not used.
+    `times` has each row's, and `y` is NaN in the rows that are not used. `listed` says that
+    the user gave the planned visits.
     """
     causes = dict.fromkeys(
         _copies(times, subject, y), "repeat each subject's last outcome"
     )
     used, labels = ~np.isnan(y), _named(frame, "AVISIT", "VISIT")
-    if planned and times.dtype.kind in "iuf" and times[used].nunique() > 2:
-        *_, before, last = sorted(times[used].unique())
-        if re.fullmatch(r"99|[89]{3,}", f"{last:g}") and last > 1.5 * before:
-            causes.setdefault(last, "seem to have a code for a visit, not a time")
+    if planned and not listed and times.dtype.kind in "iuf" and used.any():
+        visits = np.unique(times[used])
+        label = "" if labels is None else labels[used].iloc[times[used].argmax()]
+        if _ends_with_code(visits, str(label)):
+            causes.setdefault(visits[-1], "seem to have a code for a visit, not a time")
     if planned and labels is not None and labels.dtype.kind == "O":
         at = pd.DataFrame({"time": times.array, "label": labels.array})[used]
         for time, own in at.drop_duplicates().groupby("time", observed=True)["label"]:
@@ -132,7 +151,7 @@ def check_visits(
             "derived-rows",
             f"The rows with {times.name} = {shown} {cause}. If they are derived or "
             "unscheduled, remove them"
-            + ", or list the others in visits=" * planned
+            + ", or list the real visits in visits=" * planned
             + ".",
         )
 

@@ -28,6 +28,7 @@ from .table import Covariate, Limits, Table
 from .typed_formulas import outcome_terms
 from .visit_order import spelled_alike, whole_schedule
 from .visits import as_schedule, find_schedule, keep_closest, visits_to_keep
+from ..readers.cells import as_identifiers
 
 # %% ../../nbs/data/layout.ipynb #5438f548
 def new_name(name: str, taken: Collection[str]) -> str:
@@ -138,6 +139,8 @@ def _of_one_kind(frame: pd.DataFrame, when: str) -> pd.DataFrame:
         "mixed-integer",
     ):
         times = times.map(lambda x: str(whole(x)), na_action="ignore")
+    if frame.index.name == "line" and pd.api.types.infer_dtype(times) == "string":
+        times = as_identifiers(times)  # a file's "12" is week 12, quoted or not
     frame = frame.copy(deep=False)
     frame[when] = times.array
     return frame
@@ -310,7 +313,8 @@ def from_long(
         position = np.append(np.where(keep, np.cumsum(keep) - 1, -1), -1)[position]
         planned, kept = planned[keep], kept & (position >= 0)
         at = pd.Series(planned[position], name=visit)
-        exports.check_visits(frame, at, owner, np.where(kept, y, np.nan), planned=True)
+        used, listed = np.where(kept, y, np.nan), visits is not None
+        exports.check_visits(frame, at, owner, used, planned=True, listed=listed)
     rows = _Rows(owner, position, kept, measured, len(subjects), len(planned))
     cells = rows.cells()
 

@@ -19,7 +19,7 @@ from ..base.limits import check_limit
 from .columns import as_numbers
 from .formula_names import quote
 from .layout import attended_wide, from_wide
-from .repeats import check_carried_forward
+from .repeats import check_measured
 from .scale_limits import as_limits
 from .study import Study, make_study
 from .table import Covariate
@@ -83,7 +83,7 @@ def study_from_arrays(
         censored=as_limits(censored),
     )
     table, left = attended_wide(read, left, visits, lags)
-    check_carried_forward(*table.in_order())
+    check_measured(table)
     kept = np.tile(pd.Index(table.schedule or table.visits).isin(table.visits), n)
     rights = {"main": "1", "membership": "1"}
     for role, matrix in matrices.items():

@@ -130,8 +130,8 @@ def from_records(
     measured = ~np.isnan(y)
     check_codes(times.where(measured), who, ordinary=range(-98, 99))
     check_visits(frame, times, owner, y, planned=False)
-    check_copies(frame, owner, times.to_numpy(), y)
-    check_shared_identifiers(frame, subjects.name, owner)
+    check_copies(frame, owner, times.to_numpy(), y, list(cleaners))
+    check_shared_identifiers(frame, subjects.name, owner, times.to_numpy(), y)
     if (lost := times.isna().to_numpy() & measured).any():
         raise DataError(
             f"Column {time!r} gives no time for an outcome of {who(int(lost.argmax()))}"

@@ -32,7 +32,7 @@ from .events import Events, off_treatment, read_events
 from .formula_names import columns_in, quote
 from .formulas import Formula, as_category, intercept_in
 from .layout import Cleaner, attended_wide, from_long, from_wide, with_visit
-from .repeats import check_carried_forward, check_rows_are_subjects
+from .repeats import check_measured, check_rows_are_subjects
 from .table import Covariate, Limits, Table
 from .terms import Terms, evaluate
 from .thin_designs import thin_terms
@@ -390,7 +390,7 @@ def build_study(
         table = from_long(
             frame, left, subject, label, visits, cleaners, censored=censored, lags=lags
         )
-    check_carried_forward(*table.in_order())
+    check_measured(table)
     study = make_study(table, left, rights, missing_covariates == "drop")
     if (
         visit in study.table.covariates

@@ -13,7 +13,7 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from ..base.array_types import Ints
+from ..base.array_types import Floats, Ints
 from ..base.checks import refuse_unless_accepted
 from ..base.errors import DataError, listing, warn
 from ..base.labels import places
@@ -104,21 +104,43 @@ def identify(
     return codes, names, who
 
 # %% ../../nbs/data/subjects.ipynb #c890633c
-_FIXED = r"(?i)(site|cent(er|re)|study|country)[ _.]?(id|no)?|sex|gender"
+_SITE, _SEX = r"(?i)(site|cent(er|re)|study|country)[ _.]?(id|no)?", r"(?i)sex|gender"
 
 
-def check_shared_identifiers(frame: pd.DataFrame, subject: str, owner: Ints) -> None:
+def _same_people(owner: Ints, site: Ints, times: Floats, y: Floats) -> bool:
+    """Whether an identifier's outcomes at different sites are as alike as one person's."""
+    rows = pd.DataFrame({"owner": owner, "site": site, "time": times, "y": y}).dropna()
+    rank, period = rows["y"].rank(), np.ceil(10 * rows["time"].rank(pct=True))
+    residual = rank - rank.groupby([rows["site"], period]).transform("mean")
+
+    def over_pairs(x: pd.Series) -> tuple[pd.Series, float]:
+        """Sums of products: between sites for each identifier, and within sites in all."""
+        sums = x.groupby([rows["owner"], rows["site"]]).sum()
+        squares = (sums**2).groupby("owner").sum()
+        return sums.groupby("owner").sum() ** 2 - squares, squares.sum() - (x**2).sum()
+
+    between, within = over_pairs(residual)
+    pairs_between, pairs_within = over_pairs(pd.Series(1, rows.index))
+    clear = between.sum() > 2.5 * np.linalg.norm(between)
+    return clear and between.sum() * pairs_within >= within * pairs_between.sum() / 2
+
+
+def check_shared_identifiers(
+    frame: pd.DataFrame, subject: str, owner: Ints, times: Floats, y: Floats
+) -> None:
     """Refuse identifiers of which over a quarter have several sites, or both sexes."""
     for name, values in frame.items():
-        if re.fullmatch(_FIXED, str(name)):
+        if (site := re.fullmatch(_SITE, str(name))) or re.fullmatch(_SEX, str(name)):
             text = values.astype(str).where(values.notna())
             several = text.mask(text == "").groupby(owner).nunique() > 1
-            if several.mean() > 1 / 4:
+            if several.mean() > 1 / 4 and not (
+                site and _same_people(owner, pd.factorize(text)[0], times, y)
+            ):
                 refuse_unless_accepted(
                     "shared-identifiers",
                     f"Column {name!r} changes within {several.sum()} of {len(several)} "
-                    f"subjects, so different people may share a value of {subject!r}. If "
-                    f"so, give the columns that tell them apart: subject='{name}/{subject}'.",
+                    f"subjects, so different people may share a value of {subject!r}. Only "
+                    f"if so, give the columns that tell them apart: subject='{name}/{subject}'.",
                 )
 
 # %% ../../nbs/data/subjects.ipynb #c6c7b6e5

@@ -20,7 +20,7 @@ from .categories import as_before
 from .covariate_gaps import complete_table
 from .formulas import Formula
 from .records import RecordTable, from_records
-from .repeats import check_carried_forward
+from .repeats import check_measured
 from .scale_limits import as_limits
 from msnmix.data.study import (
     Study,
@@ -269,7 +269,7 @@ def study_for(
     )
     if not whole.measured.any():
         raise DataError(f"No row has a value of {whole.outcomes[0]!r}.")
-    check_carried_forward(*whole.in_order())
+    check_measured(whole)
     formulas = parse(rights, whole.covariates)
     table = complete_table(whole, formulas, missing == "drop")
     if isinstance(table, RecordTable) and any(

@@ -51,9 +51,9 @@ def windows(points: Floats) -> tuple[Floats, Floats]:
     before, after = (
         x[: len(points)] for x in (np.r_[gaps[0], gaps], np.r_[gaps, gaps[-1]])
     )
-    return points - np.minimum(before / 2, after), points + np.minimum(
-        after / 2, before
-    )
+    low = points - np.minimum(before / 2, after)
+    low = np.where(points > 0, np.maximum(low, points / 2), low)
+    return low, points + np.minimum(after / 2, before)
 
 
 def _numeric(times: pd.Series, planned: pd.Index) -> bool:

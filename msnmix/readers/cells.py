@@ -4,7 +4,7 @@
 
 # %% auto #0
 __all__ = ['MISSING', 'BELOW', 'ABOVE', 'GROUPED', 'Notation', 'in_lines', 'notation_of', 'doubtful_point', 'easily_misread',
-           'as_identifiers', 'from_text']
+           'as_identifiers', 'are_codes', 'from_text']
 
 # %% ../../nbs/readers/cells.ipynb #0ef6b493
 import itertools
@@ -111,11 +111,12 @@ def notation_of(cells: str, separator: str) -> Notation:
     return Notation("," if comma else ".")
 
 
-def doubtful_point(cells: str, commas_usual: bool) -> str:
+def doubtful_point(cells: str, commas_usual: bool, separator: str = "") -> str:
     """A cell such as 1.200 whose point may well mark thousands, or else nothing."""
     if "." not in cells or _proves(".", cells):
         return ""
-    found = _some(rf"{_BOUND}{_LEADING}\.\d{{3}}", cells)
+    last = "0" if separator == "," else r"\d"
+    found = _some(rf"{_BOUND}{_LEADING}\.\d\d{last}", cells)
     return found[0] if found and (commas_usual or _near_a_thousand(cells)) else ""
 
 # %% ../../nbs/readers/cells.ipynb #ec3b66dc
@@ -145,6 +146,11 @@ def as_identifiers(text: pd.Series) -> pd.Series:
     return text.astype(int if text.notna().all() else float)
 
 
+def are_codes(text: pd.Series) -> bool:
+    """Whether the cells are digits, of over two values: two give one model either way."""
+    return _cells_if_all(r"\d+", text) is not None and text.nunique() > 2
+
+
 def from_text(
     text: pd.Series,
     separator: str,
@@ -167,7 +173,7 @@ def from_text(
             f"In column {text.name!r}, {notation.thousands!r} was read as a "
             "separator of thousands."
         )
-    elif not given and (cell := doubtful_point(cells, commas_usual)):
+    elif not given and (cell := doubtful_point(cells, commas_usual, separator)):
         refuse_unless_accepted(
             "thousands",
             f"Column {text.name!r} has {cell}, whose point may mark decimals or "

@@ -19,6 +19,7 @@ from msnmix.readers.cells import (
     GROUPED,
     MISSING,
     Notation,
+    are_codes,
     as_identifiers,
     doubtful_point,
     easily_misread,
@@ -26,7 +27,7 @@ from msnmix.readers.cells import (
     in_lines,
     notation_of,
 )
-from .dialects import Dialect, sniff
+from .dialects import Dialect, quoted_columns, sniff
 from .encodings import as_utf8
 from .parsing import Parser
 
@@ -50,10 +51,11 @@ class _Sample(NamedTuple):
     identifier: bool
     given: Notation | None  # if the cells need not show it
     decimal: str  # its mark, or nothing if no cell has one
+    quoted: bool  # unlike the file's numbers
 
 
 def _samples(
-    dialect: Dialect, how: Reading, pointed: Collection[int]
+    dialect: Dialect, how: Reading, pointed: Collection[int], quoted: Collection[int]
 ) -> Iterator[_Sample]:
     for c, column in enumerate(dialect.columns()):
         cells, given = in_lines(column, how.missing), GROUPED.get(how.decimal or "")
@@ -61,13 +63,16 @@ def _samples(
             given = Notation(".")
         notation = given or notation_of(cells, dialect.separator)
         decimal = notation.decimal if re.search(r"\d[.,]\d", cells) else ""
-        yield _Sample(cells, dialect.header[c] == how.subject, given, decimal)
+        yield _Sample(
+            cells, dialect.header[c] == how.subject, given, decimal, c in quoted
+        )
 
 # %% ../../nbs/readers/delimited.ipynb #b372196a
 def _needs_care(sample: _Sample, decimal: str, commas_usual: bool) -> bool:
     """Whether pandas, given this decimal mark, might misread the column."""
     return (
         sample.decimal not in ("", decimal)
+        or (sample.quoted and sample.cells[:1].isdigit())
         or easily_misread(sample.cells, sample.identifier)
         or bool(doubtful_point(sample.cells, commas_usual))
     )
@@ -102,6 +107,8 @@ def _columns(
             column = trimmed.mask(trimmed.isin(parser.missing))
         if sample.identifier:
             yield as_identifiers(column)
+        elif sample.quoted and are_codes(column):
+            yield column
         else:
             yield from_text(
                 column, parser.dialect.separator, sample.given, commas_usual
@@ -129,7 +136,7 @@ def read_text(
     dialect = sniff(text, how.names, separator)
     if not dialect.sample:
         return pd.DataFrame(columns=dialect.header)
-    samples = list(_samples(dialect, how, pointed))
+    samples = list(_samples(dialect, how, pointed, quoted_columns(text, dialect)))
     marks = [x.decimal for x in samples if x.decimal] or ["."]
     commas_usual = dialect.separator == ";" or (
         dialect.separator != "," and "," in marks

@@ -6,7 +6,6 @@
 __all__ = ['Fault', 'read_workbook']
 
 # %% ../../nbs/readers/workbooks.ipynb #469475f1
-import csv
 import io
 import re
 import zipfile
@@ -122,6 +121,8 @@ def _grid(book: Any, path: Path, sheet: str) -> list[list[Any]]:
 def _as_text(cell: object, decimal: str) -> str:
     if isinstance(cell, float):
         return str(cell).removesuffix(".0").replace(".", decimal)
+    if isinstance(cell, str) and cell:
+        return '"' + cell.replace('"', '""') + '"'
     return str(cell)
 
 
@@ -140,9 +141,6 @@ def read_workbook(path: Path, how: Reading) -> pd.DataFrame:
     pointed = {
         c for row in grid for c, x in enumerate(row) if isinstance(x, float) and x % 1
     }
-    csv.writer(text := io.StringIO(), delimiter="\t").writerows(
-        [_as_text(cell, how.decimal or ".") for cell in row] for row in grid
-    )
-    return read_text(
-        text.getvalue().encode(), how._replace(encoding=None), None, "\t", pointed
-    )
+    lines = ("\t".join(_as_text(x, how.decimal or ".") for x in row) for row in grid)
+    text = "\n".join(lines) + "\n"
+    return read_text(text.encode(), how._replace(encoding=None), None, "\t", pointed)
