@@ -25,6 +25,7 @@ WIDE = WIDE.reset_index(drop=True)
 TIMED, ROWS = {"time": "week"}, {"subject": None, "visit": None}
 LEFT, BASE = (WHO % 3 == 0) & (WEEK == 8), SCORE.groupby(WHO).transform("first")
 WHOLE, CHANGE = (2 * SCORE).round(), (SCORE - CLEAN["age"] / 6).round(2)
+AVAL = SCORE.fillna(-999)  # in two rows
 COLUMNS = ROWS | {"formula": "y0 + y4 + y8 ~ 1"}
 SITES = CLEAN.assign(site=701 + WHO % 4, patient=(WHO + 3) // 4)
 EYES, BY_EYE = pd.DataFrame({"eye": ["L", "R"]}), TIMED | {"formula": "score ~ eye"}
@@ -59,9 +60,17 @@ SUSPECTS = [
         for score in [
             (SCORE + 5).mask(LEFT | (WHO % 2 == 0) & (WEEK == 4), 0),
             SCORE.mask(LEFT, 555),
-            SCORE.mask(LEFT, -99) - CLEAN["age"] / 6,
-            SCORE.fillna(-999) - CLEAN["age"] / 6,
+            SCORE.mask(GONE, -99) - CLEAN["age"] / 6,
+            SCORE.mask(LEFT, -999) - CLEAN["age"] / 6,
         ]
+        for layout in ({}, TIMED)
+    ),
+    *(
+        (
+            "missing-codes",
+            CLEAN.assign(aval=AVAL, score=AVAL - CLEAN["age"] / 6),
+            layout,
+        )
         for layout in ({}, TIMED)
     ),
     ("carried-forward", CLEAN.assign(score=SCORE.mask(GONE).ffill()), {}),
@@ -142,6 +151,8 @@ def test_real_heaps_and_ties_are_read_in_silence():
     study_of(CLEAN.assign(score=np.exp(SCORE / 4).mask(LEFT, 0)), "log1p(score) ~ 1")
     study_of(CLEAN.assign(score=SCORE.mask(LEFT, 555)), censored=(None, 555))
     study_of(CLEAN.assign(score=(SCORE + 20).mask(WEEK == 0, 0)), **TIMED)
+    study_of(CLEAN.assign(score=SCORE + 1000 * (WHO % 9 == 0)))  # a distant cluster
+    study_of(CLEAN.assign(score=SCORE.fillna(1234)))  # two outliers
     eyes = CLEAN.merge(EYES, how="cross")
     eyes["score"] = (eyes["score"] + rng.normal(0, 0.2, len(eyes))).round()
     study_of(eyes, **BY_EYE)

@@ -6,12 +6,14 @@
 __all__ = ['heap_apart', 'group_apart', 'check_far_outcomes']
 
 # %% ../../nbs/data/far_outcomes.ipynb #10abb75e
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
 from ..base.array_types import Bools, Floats
 from ..base.checks import refuse_unless_accepted
-from .missing_codes import stands_clear
+from .missing_codes import stands_clear, suspected_codes
 from .table import Table
 
 # %% ../../nbs/data/far_outcomes.ipynb #73ff1986
@@ -33,35 +35,58 @@ def group_apart(y: Floats) -> Bools:
     ordered = np.sort(distance)
     for k in np.flatnonzero(ordered[1:] > 5 * ordered[:-1]) + 1:
         if k >= max(20, len(y) / 2) and len(np.unique(y[distance < ordered[k]])) >= 10:
-            together = len(y) - k >= 3 and ordered[-1] < 2 * ordered[k]
+            together = 3 <= len(y) - k < len(y) / 3 and ordered[-1] < 2 * ordered[k]
             if together or ordered[k] > 30 * ordered[k - 1]:
                 return distance >= ordered[k]
     return np.zeros(len(y), dtype=bool)
 
-# %% ../../nbs/data/far_outcomes.ipynb #8a584cac
+# %% ../../nbs/data/far_outcomes.ipynb #f8a41a98
+def _beside_codes(table: Table, far: Bools) -> bool:
+    """Whether some column has a code for missing in the row of each `far` outcome."""
+    names = [name for name, x in table.others.items() if x.values.dtype.kind in "iuf"]
+    frame = replace(table, covariates=table.others).frame(names, long=True)
+    columns = frame.to_numpy(float, na_value=np.nan).T
+    return any(np.isin(x[far.ravel()], suspected_codes(x)).all() for x in columns)
+
+
+def _clusters_or_times(rows: pd.DataFrame) -> bool:
+    """Whether the rows that are `far` are mostly whole subjects, or else whole times."""
+
+    def whole(marked: pd.Series, key: str, fewest: int) -> pd.Series:
+        each = marked.groupby(rows[key])
+        return (each.transform("all") & (each.transform("size") >= fewest))[rows["far"]]
+
+    distance = (rows["y"] - rows["y"][~rows["far"]].median()).abs()
+    out = distance > distance[rows["far"]].min() / 2
+    return (
+        whole(out, "subject", 2).mean() > 1 / 2 or whole(rows["far"], "time", 5).all()
+    )
+
+
 def check_far_outcomes(table: Table) -> None:
     """Refuse outcomes that lie so far from the rest that they seem to come from a code."""
-    subjects, times = (np.reshape(x, table.Y.shape) for x in table.keys().values())
     exact = ~np.isnan(table.Y) & (True if table.side is None else table.side == 0)
     for Y, find in (
         (table.marks.get("raw", table.Y), heap_apart),
         (table.Y, group_apart),
     ):
+        far = np.zeros(Y.shape, dtype=bool)
         for j in np.flatnonzero(exact.sum(axis=0) > 20):
-            y, at = Y[exact[:, j], j], times[exact[:, j], j]
-            if not (far := find(y)).any():
-                continue
-            others = pd.Series(far).groupby(at)
-            whole = others.transform("all") & (others.transform("size") >= 5)
-            if whole[far].all():
-                continue
-            first = (far & ~whole).argmax()
+            far[exact[:, j], j] = find(Y[exact[:, j], j])
+        if not far.any() or (far.sum() < 3 and not _beside_codes(table, far)):
+            continue
+        rows = pd.DataFrame(
+            dict(zip(["subject", "time"], table.keys().values(), strict=True))
+        )
+        rows = rows.assign(y=Y.ravel(), far=far.ravel())[exact.ravel()]
+        if not _clusters_or_times(rows):
+            subject, time, y, _ = next(rows[rows["far"]].itertuples(index=False))
+            rest = rows["y"][~rows["far"]]
             refuse_unless_accepted(
                 "missing-codes",
-                f"The outcome is {y[first]:g} for subject {subjects[exact[:, j], j][first]} at "
-                f"{table.visits.name} = {at[first]}. It is one of {far.sum()} value(s) that "
-                f"stand clear of the rest, which lie between {y[~far].min():g} and "
-                f"{y[~far].max():g}. They look like codes for missing, or values worked "
-                "out from such codes. Empty those cells.",
+                f"The outcome is {y:g} for subject {subject} at {table.visits.name} = {time}. "
+                f"{far.sum()} such value(s) stand clear of the rest, which "
+                f"lie between {rest.min():g} and {rest.max():g}. If they are codes for "
+                "missing, or were worked out from such codes, empty them.",
             )
             return

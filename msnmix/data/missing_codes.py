@@ -21,7 +21,7 @@ _CODES += [-code for code in _CODES] + [*range(-9, 1), 9]
 
 
 def stands_clear(value: float, rest: Floats, values: Floats) -> bool:
-    """Whether a wide gap parts `value` from the `values`. `rest` has them once, nearest first."""
+    """Whether a wide gap parts `value` from `values`, which `rest` lists nearest first."""
     if len(rest) < 10 or len(values) < 20:
         return False
     near = min(abs(rest[9] - rest[0]), abs(np.median(values) - rest[0]))

@@ -184,7 +184,9 @@ def check_carried_forward(
         rows = inside & (left | locf) & ~np.isnan(difference)
         last = ~pd.Index(subject[rows]).duplicated(keep="last")
         ends = y[rows][last & (difference[rows] == 0)]
-        varied = len(np.unique(ends)) >= 6 or (how == "returning to 0" and len(ends))
+        varied = len(np.unique(ends)) >= 6 or (
+            how == "returning to 0" and 0 < len(ends) < last.sum()
+        )
         if varied and _end_at_zero(difference[rows], last, coarse=distinct < 20):
             refuse_unless_accepted(
                 "carried-forward",

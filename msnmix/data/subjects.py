@@ -140,7 +140,8 @@ def check_shared_identifiers(
                     "shared-identifiers",
                     f"Column {name!r} changes within {several.sum()} of {len(several)} "
                     f"subjects, so different people may share a value of {subject!r}. Only "
-                    f"if so, give the columns that tell them apart: subject='{name}/{subject}'.",
+                    "if so, give the columns that tell them apart: "
+                    f"subject='{name}/{subject}'.",
                 )
 
 # %% ../../nbs/data/subjects.ipynb #c6c7b6e5
