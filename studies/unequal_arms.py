@@ -32,7 +32,7 @@ ANALYSES = [
     ("MAR", "model"),
     ("J2R", "bayes"),
 ]
-REPLICATES = 400
+REPLICATES = 800
 
 
 def trial(design: Design, rng: np.random.Generator) -> pd.DataFrame:
