@@ -41,20 +41,33 @@ def coefficients(errors: str, effect: float) -> np.ndarray:
     return np.array([[[-level] * 3, effect * np.array([1, 2, 3]) / 3, [0.5] * 3]])
 
 
+def complete_trial(
+    errors: tuple[str, str], effect: float, n: int, rng: np.random.Generator
+) -> pd.DataFrame:
+    """A trial that nobody leaves, with these errors on placebo and on the drug."""
+    people = pd.DataFrame({"drug": np.arange(n) % 2, "base": rng.normal(size=n)})
+    placebo, data = (
+        msnmix.simulate(
+            people, FORMULA, beta=coefficients(e, effect), rng=rng, **ERRORS[e]
+        )
+        for e in errors
+    )
+    return data.assign(y=np.where(data["drug"], data["y"], placebo["y"]))
+
+
 def trial(errors: str, effect: float, n: int, seed: Any) -> pd.DataFrame:
     """A trial with dropout that depends on the last outcome."""
     rng = np.random.default_rng(seed)
-    people = pd.DataFrame({"drug": np.arange(n) % 2, "base": rng.normal(size=n)})
-    beta = coefficients(errors, effect)
-    data = msnmix.simulate(people, FORMULA, beta=beta, rng=rng, **ERRORS[errors])
-    return with_dropout(data, rng)
+    return with_dropout(complete_trial((errors, errors), effect, n, rng), rng)
 
 
-def with_dropout(data: pd.DataFrame, rng: np.random.Generator) -> pd.DataFrame:
-    """Long data of three visits, after patients with high outcomes have tended to leave."""
+def with_dropout(
+    data: pd.DataFrame, rng: np.random.Generator, slope: float = 0.5
+) -> pd.DataFrame:
+    """Long data of three visits, after dropout whose log odds have this slope in the outcome."""
     Y = data["y"].to_numpy(copy=True).reshape(-1, 3)
     for j in (1, 2):
-        Y[rng.random(len(Y)) < special.expit(-1.7 + 0.5 * Y[:, j - 1]), j:] = np.nan
+        Y[rng.random(len(Y)) < special.expit(-1.7 + slope * Y[:, j - 1]), j:] = np.nan
     return data.assign(y=Y.ravel())
 
 

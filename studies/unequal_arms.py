@@ -1,31 +1,16 @@
 """Bias and type I error in trials whose arms have one mean, but unlike errors or sizes."""
 
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 import msnmix
 from studies.common import replicates, short_fit, store
-from studies.trials import ARMS, FORMULA, with_dropout
+from studies.trials import ARMS, FORMULA, complete_trial, with_dropout
 
-
-class Design(NamedTuple):
-    """Each pair is for placebo and for the drug."""
-
-    size: tuple[int, int]
-    sd: tuple[float, float]
-    skewed: tuple[bool, bool]
-
-
-DESIGNS = {
-    "skewed, unlike spread": Design((100, 100), (1, 1.5), (True, True)),
-    "skewed on the drug only": Design((100, 100), (1.5, 1.5), (False, True)),
-    "1:2, unlike spread": Design((70, 140), (2, 1), (False, False)),
-    "1:2, skewed, unlike spread": Design((70, 140), (1.5, 1), (True, True)),
-    "1:2, skewed alike": Design((70, 140), (1.5, 1.5), (True, True)),
-}
 ANALYSES = [
     ("MAR", "bayes"),
     ("MAR", "conditional-mean"),
@@ -35,10 +20,18 @@ ANALYSES = [
 REPLICATES = 800
 
 
-def trial(design: Design, rng: np.random.Generator) -> pd.DataFrame:
-    """Complete data. Three quarters of the variance is a patient's level, maybe skewed."""
-    drug = np.repeat([0, 1], design.size)
-    n, sd, skewed = len(drug), np.take(design.sd, drug), np.take(design.skewed, drug)
+def trial(
+    size: tuple[int, int],
+    sds: tuple[float, float],
+    shapes: tuple[bool, bool],
+    rng: np.random.Generator,
+) -> pd.DataFrame:
+    """Complete data. Each pair is for placebo and the drug, and `shapes` says which is skewed.
+
+    Three quarters of the errors' variance is a patient's own level.
+    """
+    drug = np.repeat([0, 1], size)
+    n, sd, skewed = len(drug), np.take(sds, drug), np.take(shapes, drug)
     level = np.where(
         skewed, (rng.gamma(2, size=n) - 2) / np.sqrt(2), rng.normal(size=n)
     )
@@ -48,6 +41,17 @@ def trial(design: Design, rng: np.random.Generator) -> pd.DataFrame:
     )
     data = people.merge(pd.DataFrame({"visit": [1, 2, 3]}), how="cross")
     return data.assign(y=0.5 * data["base"] + errors.T.ravel())
+
+
+DESIGNS = {
+    "skewed, unlike spread": partial(trial, (100, 100), (1, 1.5), (True, True)),
+    "skewed on the drug only": partial(trial, (100, 100), (1.5, 1.5), (False, True)),
+    "1:2, unlike spread": partial(trial, (70, 140), (2, 1), (False, False)),
+    "1:2, skewed, unlike spread": partial(trial, (70, 140), (1.5, 1), (True, True)),
+    "1:2, skewed alike": partial(trial, (70, 140), (1.5, 1.5), (True, True)),
+    "unlike correlation": partial(complete_trial, ("normal", "skew-t"), 0.0, 200),
+    "skewed, unlike spread, MCAR": partial(trial, (100, 100), (1, 1.5), (True, True)),
+}
 
 
 def last_effect(fit: msnmix.Fit, seed: int, **options: Any) -> dict[str, Any]:
@@ -90,16 +94,19 @@ def analyses(data: pd.DataFrame, seed: int) -> Iterator[dict[str, Any]]:
 
 def one(name: str, seed: int) -> pd.DataFrame:
     rng = np.random.default_rng([9, [*DESIGNS].index(name), seed])
-    data = trial(DESIGNS[name], rng)
+    data = DESIGNS[name](rng)
     last = data.query("visit == 3").assign(one=1)
     complete = np.linalg.lstsq(last[["drug", "base", "one"]], last["y"])[0][0]
-    found = pd.DataFrame(analyses(with_dropout(data, rng), seed))
+    data = with_dropout(data, rng, slope=0 if name.endswith("MCAR") else 0.5)
+    found = pd.DataFrame(analyses(data, seed))
     # The complete data's estimate has mean 0, so the bias stays and the noise falls.
     return found.assign(design=name, error=found["estimate"] - complete)
 
 
 def summarise(table: pd.DataFrame) -> pd.DataFrame:
     """`rejected` is out of all replicates, and the rest are over those not refused."""
+    # Where the arms' regressions differ, jumping to the other's is itself an effect.
+    table = table.query("design != 'unlike correlation' or strategy != 'J2R'")
     table = table.assign(rejected=table["p"] < 0.05).astype({"by_arm": float})
     summary = table.groupby(["design", "family", "strategy", "method"], sort=False).agg(
         bias=("error", "mean"),
