@@ -64,7 +64,7 @@ def trial(errors: str, effect: float, n: int, seed: Any) -> pd.DataFrame:
 def with_dropout(
     data: pd.DataFrame, rng: np.random.Generator, slope: float = 0.5
 ) -> pd.DataFrame:
-    """Long data of three visits, after dropout whose log odds have this slope in the outcome."""
+    """Long data of three visits, after dropout with this log odds ratio per unit."""
     Y = data["y"].to_numpy(copy=True).reshape(-1, 3)
     for j in (1, 2):
         Y[rng.random(len(Y)) < special.expit(-1.7 + slope * Y[:, j - 1]), j:] = np.nan
