@@ -102,6 +102,19 @@ website:
           - nbs/model/continuous/random_effects.ipynb
           - nbs/model/continuous/structured_prior.ipynb
           - nbs/model/continuous/like_effects.ipynb
+      - section: "A time to an event"
+        contents:
+          - nbs/model/survival/baseline.ipynb
+          - nbs/model/survival/event_density.ipynb
+          - nbs/model/membership/delayed_entry.ipynb
+          - nbs/model/survival/event_times.ipynb
+          - nbs/model/survival/event_submodel.ipynb
+          - nbs/model/survival/incidence.ipynb
+          - nbs/posterior/survival/survival_curves.ipynb
+          - nbs/posterior/survival/hazard_ratios.ipynb
+          - nbs/posterior/survival/risk.ipynb
+          - nbs/posterior/survival/independence.ipynb
+          - nbs/posterior/survival/later_event.ipynb
       - section: "The Gibbs steps"
         contents:
           - nbs/sampler/papers_sampler.ipynb
@@ -200,6 +213,15 @@ website:
           - nbs/model/continuous/continuous_submodel.ipynb
           - nbs/model/continuous/gibbs/steps.ipynb
           - nbs/model/continuous/hmc_settings.ipynb
+      - section: "Appendix: events"
+        contents:
+          - nbs/data/survival/surv_formula.ipynb
+          - nbs/data/survival/record_times.ipynb
+          - nbs/data/survival/event_checks.ipynb
+          - nbs/data/survival/event_study.ipynb
+          - nbs/posterior/survival/event_fit.ipynb
+          - nbs/report/survival/event_figures.ipynb
+          - nbs/report/survival/event_section.ipynb
       - section: "Appendix: chains"
         contents:
           - nbs/model/updates/state.ipynb
@@ -207,6 +229,7 @@ website:
           - nbs/model/updates/sweep_options.ipynb
           - nbs/model/updates/random_walk.ipynb
           - nbs/model/updates/slice_sampling.ipynb
+          - nbs/model/updates/further_step.ipynb
           - nbs/sampler/chain.ipynb
           - nbs/sampler/partitions.ipynb
           - nbs/sampler/adaptation.ipynb
@@ -317,6 +340,7 @@ website:
           - nbs/data/study.ipynb
           - nbs/data/tables/records.ipynb
           - nbs/data/timed_study.ipynb
+          - nbs/data/choosing_a_study.ipynb
           - nbs/data/new_subjects.ipynb
           - nbs/data/latent_values.ipynb
           - nbs/data/formulas/computed_columns.ipynb
@@ -341,6 +365,8 @@ website:
           - nbs/report/privacy.ipynb
           - nbs/report/design_words.ipynb
           - nbs/report/printed.ipynb
+          - nbs/report/submodel_section.ipynb
+          - nbs/report/submodel_sections.ipynb
           - nbs/report/model_table.ipynb
           - nbs/report/style.ipynb
           - nbs/report/stamp.ipynb

@@ -11,7 +11,7 @@ import pandas as pd
 import msnmix
 from msnmix.api.options import sort_options
 from msnmix.base.array_types import Floats
-from msnmix.data.timed_study import study_for
+from msnmix.data.choosing_a_study import study_for
 from msnmix.model.parameters import Parameters
 from msnmix.model.updates.sweep_options import SweepOptions
 from msnmix.posterior.diagnostics import ess_bulk

@@ -28,6 +28,9 @@ from .report.model_figures import plot_residuals as plot_residuals
 from .report.model_figures import plot_traces as plot_traces
 from .report.panel_figures import plot_members as plot_members
 from .report.panel_figures import plot_models as plot_models
+from .report.survival.event_figures import plot_incidence as plot_incidence
+from .report.survival.event_figures import plot_risk as plot_risk
+from .report.survival.event_figures import plot_survival as plot_survival
 from .report.trajectory_figure import plot_trajectories as plot_trajectories
 from .report.trial_figures import plot_forest as plot_forest
 from .report.trial_figures import plot_tipping as plot_tipping

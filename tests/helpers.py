@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 import msnmix
-from msnmix.data.timed_study import study_for
+from msnmix.data.choosing_a_study import study_for
 from msnmix.readers.formats import as_frame
 
 LONG = {"subject": "id", "visit": "month"}

@@ -8,7 +8,7 @@ from scipy.interpolate import BSpline
 
 import msnmix
 from msnmix import DataError, Fit
-from msnmix.data.timed_study import study_for
+from msnmix.data.choosing_a_study import study_for
 from msnmix.model.observations import blank_parameters
 from msnmix.posterior.record import Record
 from msnmix.posterior.variables import to_dataset

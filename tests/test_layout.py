@@ -13,10 +13,16 @@ from tools.conditions import conditions
 PACKAGE = ROOT / "msnmix"
 ORDER = ["base", "model", "readers", "data", "sampler", "posterior", "trials", "report"]
 ORDER += ["runner", "api", "cli", "testing", "book"]
-SUBMODELS = ["model/membership", "model/attendance", "model/continuous"]
+SUBMODELS = [
+    "model/membership",
+    "model/attendance",
+    "model/continuous",
+    "model/survival",
+]
 FOLDERS = [*ORDER, *SUBMODELS, "base/jit", "model/updates", "sampler/hmc"]
 FOLDERS += [f"model/continuous/{x}" for x in ("gibbs", "moves", "gradients")]
 FOLDERS += [f"data/{x}" for x in ("formulas", "tables", "checks", "priors", "designs")]
+FOLDERS += [f"{x}/survival" for x in ("data", "posterior", "report")]
 MODULES = [p for p in PACKAGE.rglob("*.py") if p.stem not in ("__init__", "_modidx")]
 JIT = [p for p in MODULES if p.parent.name == "jit"]
 # What a folder must do without, although it stands earlier in ORDER.

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from helpers import quick
 
+from msnmix.data.choosing_a_study import study_for
 from msnmix.data.priors import resolution
 from msnmix.data.priors.user_prior import in_user_units
-from msnmix.data.timed_study import study_for
 from msnmix.runner.sampler_input import choose_prior
 from msnmix.runner.settings import Settings
 from studies import swaps

@@ -28,9 +28,10 @@ from msnmix.api.options import (
 from ..base.checks import Accept, accepting
 from ..base.errors import ConvergenceWarning, DataError, noting, warn
 from ..base.limits import check_count
+from ..data.choosing_a_study import study_for
 from ..data.matrices import study_from_arrays
 from ..data.priors.user_prior import Prior
-from ..data.timed_study import study_for
+from ..data.survival.event_study import HAZARD
 from ..model.observations import blank_parameters
 from ..posterior.predictive_checks import from_prior
 from ..posterior.record import Record
@@ -53,6 +54,9 @@ def fit(
     df: float | None = None,
     membership: str = "~ 1",
     missingness: str | None = None,
+    survival: str | None = None,
+    hazard: str = HAZARD,
+    equal_hazard: bool | str = False,
     submodels: Mapping[str, str] | None = None,
     shared: str | None = None,
     common: str | None = None,
@@ -110,6 +114,15 @@ def fit(
     missingness
         The covariates of a model of missed visits in each cluster, which may include the
         visit. By default visits are taken to be missing at random.
+    survival
+        A time to an event, modelled jointly: ``"Surv(time, event) ~ age"``, or with delayed
+        entry ``"Surv(entry, time, event) ~ age"``. Its columns have one value for each
+        subject. An event of 0 or false is censored, and several other values are competing
+        causes. A term has one log hazard ratio for each cause, the same in all clusters.
+    hazard, equal_hazard
+        The baseline hazard: ``"weibull"``, or ``"spline"``, which may both rise and fall.
+        By default each cluster has its own. ``"proportional"`` makes them multiples of one,
+        and ``True`` makes them equal.
     submodels
         A formula for each `FurtherSubmodel` that you have defined, by its name, such as
         ``{"count": "falls ~ age"}``. Its columns need one value for each subject.

@@ -22,10 +22,10 @@ from ..base.checks import Accept, accepting
 from ..base.errors import DataError, noting, position, suggestion
 from ..base.limits import check_count, check_memory
 from ..data.later_outcomes import read_later
-from ..data.new_subjects import build_like
 from ..data.priors.resolution import listed
 from ..data.priors.user_prior import Prior, reported
 from ..data.study import Study
+from ..data.survival.event_study import HAZARD, check_hazard
 from ..data.timed_study import TimedStudy
 from ..model.likelihood import each_draw
 from ..model.parameters import Parameters
@@ -50,6 +50,11 @@ from ..posterior.predictive_checks import predictive_check
 from ..posterior.record import Record
 from ..posterior.separation import in_words, separation
 from ..posterior.stated import UNCONVERGED, Stated, Tabular, with_convergence
+from ..posterior.survival.hazard_ratios import hazard_ratios
+from ..posterior.survival.independence import independence_check
+from ..posterior.survival.later_event import later_event_table
+from ..posterior.survival.risk import read_new_subjects, risk_table
+from ..posterior.survival.survival_curves import event_curves
 from msnmix.posterior.variables import (
     dimensions,
     in_stacking_order,
@@ -285,9 +290,10 @@ class Fit:
         """Each cluster's size, average posterior probability and odds of being correct.
 
         ``share`` is the model's estimate of the cluster's part of the population, and
-        ``subjects`` counts those assigned to it, for whom it is the likeliest.
+        ``subjects`` counts those assigned to it, for whom it is the likeliest. Under delayed
+        entry this share is of those who enter.
         """
-        shares = classification.mean_shares(self)
+        shares = classification.shares_at_entry(self.study, self.posterior)
         return classification.classification(classification.evidenced(self), shares)
 
     @_stating_convergence
@@ -371,6 +377,7 @@ class Fit:
         formula: str,
         family: str | None = None,
         *,
+        hazard: str = HAZARD,
         level: float = 0.95,
         missing_covariates: str = "refuse",
         accept: Accept = None,
@@ -384,13 +391,16 @@ class Fit:
             for each subject, on any of its rows. Some subjects may lack the outcome.
         formula
             Such as ``"dementia ~ 1"`` or ``"dementia ~ age + sex"``. The clusters are added,
-            so their labels and probabilities are refused as covariates.
+            so their labels and probabilities are refused as covariates. A time to an event is
+            written as for `fit`: ``"Surv(time, event) ~ age"``.
         family
             ``"normal"``, ``"binomial"`` or ``"multinomial"``. By default two values are
             binomial, more categories or texts multinomial, and other numbers normal. Numbers
             that are codes need ``"C(job) ~ 1"``. The reference is the first category, the
             lowest or the first in the alphabet, and the event is the other one. To choose,
             write ``"I(state == 'ill') ~ 1"`` or ``"relevel(job, ref='clerk') ~ 1"``.
+        hazard
+            The baseline hazard of an event, as for `fit`. The clusters' are multiples of it.
         level, missing_covariates, accept
             The intervals' level; ``"drop"`` to leave out subjects who lack a covariate; and
             checks to overrule, beside the fit's.
@@ -403,11 +413,16 @@ class Fit:
             ``lower``, ``upper`` and ``p``, and for categories the odds ratios too. With more
             than two, it is indexed by category and term. The test that all clusters are alike
             is printed with it, and is in ``attrs["joint"]``; each cluster's mean or
-            probabilities at the average covariates are in ``attrs["means"]``.
+            probabilities at the average covariates are in ``attrs["means"]``. For an event the
+            estimates are log hazard ratios, by cause if there are several.
         """
         with accepting(self.record.accepted), accepting(accept), noting() as notes:
             later = read_later(self.study, data, formula, family, missing_covariates)
-            table = distal_table(self, later, check_level(level))
+            level, hazard = check_level(level), check_hazard(hazard)["hazard"]
+            if later.times:
+                table = later_event_table(self, later, later.times, hazard, level)
+            else:
+                table = distal_table(self, later, level)
         table.attrs["warnings"] = notes
         return table
 
@@ -521,15 +536,94 @@ class Fit:
         table = curve_tables.with_scale(table, self.study, scale, "Differences in the")
         return curve_tables.marked(table, members, extrapolate)
 
+    @_stating_convergence
+    def survival(
+        self,
+        times: Any = None,
+        at: Mapping[str, Any] | None = None,
+        *,
+        given: float = 0.0,
+        level: float = 0.95,
+        extrapolate: bool = False,
+    ) -> pd.DataFrame:
+        """Each cluster's probability of having no event by these `times`.
+
+        It is for someone free of the event at the time `given`. The covariates in `at` are
+        set as given, and the probability is averaged over the study's others. By default the
+        times are round ones, and a row is NaN where too few members were at risk.
+        """
+        return event_curves(
+            self, times, at, given, check_level(level), extrapolate, by_cause=False
+        )
+
+    @_stating_convergence
+    def incidence(
+        self,
+        times: Any = None,
+        at: Mapping[str, Any] | None = None,
+        *,
+        given: float = 0.0,
+        level: float = 0.95,
+        extrapolate: bool = False,
+    ) -> pd.DataFrame:
+        """Each cluster's probability of having had each cause of the event by these `times`.
+
+        The causes compete, so with `survival` they add up to 1. The arguments are as there.
+        """
+        return event_curves(
+            self, times, at, given, check_level(level), extrapolate, by_cause=True
+        )
+
+    @_stating_convergence
+    def hazard_ratios(self, *, level: float = 0.95) -> pd.DataFrame:
+        """Each cause's hazard ratios, as posterior medians with intervals.
+
+        The first terms compare each cluster with the reference. Unless their hazards are
+        proportional, that is an average over the time when both have members at risk.
+        """
+        return hazard_ratios(self, check_level(level))
+
+    @_stating_convergence
+    def independence_check(self) -> pd.DataFrame:
+        """Whether the scores still predict the event within a cluster, which the model denies.
+
+        It counts the events that follow a score above the cluster's curve and one below,
+        beside those that the model expects. The test is in ``attrs["joint"]``, and
+        ``attrs["summary"]`` says what it means.
+        """
+        return independence_check(self)
+
+    @_stating_convergence
+    def risk(
+        self,
+        data: Any,
+        *,
+        landmark: float,
+        horizon: float,
+        time: str | None = None,
+        level: float = 0.95,
+        accept: Accept = None,
+    ) -> pd.DataFrame:
+        """Each subject's probability of each cause of the event by ``landmark + horizon``.
+
+        It is given no event by `landmark`, and her records up to and including then. `data`
+        has the layout of the fit's. Any later records, and the event's columns, are ignored.
+        `time` names a column with the records' times on the event's scale, if the fit's own
+        are not. `accept` is as for `predict_proba`.
+        """
+        with accepting(self.record.accepted), accepting(accept):
+            return risk_table(self, data, landmark, horizon, time, check_level(level))
+
     def _like(self, new: Any, accept: Accept) -> Study:
         with accepting(self.record.accepted), accepting(accept):
-            return build_like(self.study, new)
+            return read_new_subjects(self.study, new)
 
     @_stating_convergence
     def predict_proba(self, new: Any, *, accept: Accept = None) -> pd.DataFrame:
         """The cluster probabilities of new subjects, given in the layout of the fit's data.
 
         Their unseen visits may lie in the future, so attendance is not used as evidence.
+        Nor is an event, but under ``survival=`` each is free of it until her last record.
         `accept` overrules checks of `new`, beside those that the fit did.
         """
         return classification.membership_probabilities(self, self._like(new, accept))

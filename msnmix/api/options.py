@@ -25,6 +25,7 @@ from ..runner.settings import Resources, Settings
 _DESIGN = ["subject", "visit", "visits", "missing_covariates"]
 _DESIGN += ["membership", "shared", "missingness", "submodels"]
 _DESIGN += ["time", "random", "common", "covariance_by", "events", "censored"]
+_DESIGN += ["survival", "hazard", "equal_hazard"]
 
 
 def design_of(options: dict[str, Any]) -> dict[str, Any]:
@@ -75,10 +76,12 @@ def format_design(data: Any, formula: str, design: dict[str, Any], study: Study)
     if design.get("visits") is not None:
         design = design | {"visits": study.table.visits.tolist()}
     design = design | {"censored": study.table.censored}
+    if design.get("survival") is None:
+        design.pop("hazard", None)
     shown = [
         f"{k}={v!r}"
         for k, v in design.items()
-        if k != "events" and v not in (None, "~ 1", "refuse")
+        if k != "events" and v not in (None, False, "~ 1", "refuse")
     ]
     shown += ["events=events"] * (design.get("events") is not None)
     name = (

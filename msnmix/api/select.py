@@ -25,7 +25,7 @@ from .selection import Selection
 from ..base.checks import accepting
 from ..base.disk import check_room
 from ..base.errors import ConvergenceWarning, DataError, noting, warn
-from ..data.timed_study import study_for
+from ..data.choosing_a_study import study_for
 from ..posterior.comparison import assess, provisional, rank
 from ..posterior.model_curves import curve_summary
 from ..posterior.record import covariance_label

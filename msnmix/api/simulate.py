@@ -18,11 +18,11 @@ from ..base.checks import CHECKS, accepting
 from ..base.errors import DataError
 from ..base.labels import aligned
 from ..base.limits import check_count, check_limit, check_memory
+from ..data.choosing_a_study import study_for
 from ..data.formulas.typed_formulas import sides
 from ..data.study import Study
 from ..data.tables.censoring_marks import is_yes_or_no
 from ..data.tables.scale_limits import as_limits, censor, read_limits
-from ..data.timed_study import study_for
 from ..model.parameters import Parameters
 from ..posterior.variables import dimensions, labels_of, to_parameters
 from ..readers.formats import as_frame

@@ -45,6 +45,9 @@ CHECKS = {
     "flag-reversed": "Flagged outcomes were censored at the side that they lie far from.",
     "flag-without-value": "Empty outcomes that are flagged as censored count as missed.",
     "not-detected": "ND was read as below the limit of detection.",
+    # Events
+    "event-codes": "The event's codes were in doubt, and all but 0 were taken for causes.",
+    "records-after-event": "Records that seem to come after the event were used.",
     # Later outcomes
     "rare-event": "A later outcome's event was compared, though it hardly varies in a cluster.",
     "labels-as-covariates": "A later outcome's covariates all but fix the clusters.",

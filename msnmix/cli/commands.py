@@ -30,8 +30,8 @@ from msnmix.cli.trial_commands import (
     run_trial,
     take,
 )
+from ..data.choosing_a_study import study_for
 from ..data.later_outcomes import read_later
-from ..data.timed_study import study_for
 from ..posterior.distal import check_clusters
 from ..readers.formats import as_frame, read_table
 from msnmix.report.output_folder import (

@@ -153,6 +153,14 @@ def _add_model(parser: Any, grid: bool) -> None:
     add("--df", "fixes the degrees of freedom of a t family", type=float)
     add("--membership", "what predicts a subject's cluster", "'~ X'")
     add("--missingness", "what predicts a missed visit", "'~ X'")
+    add("--survival", "a time to an event, modelled jointly", "'Surv(T, E) ~ X'")
+    add("--hazard", "its baseline (default: weibull)", choices=["weibull", "spline"])
+    add(
+        "--equal-hazard",
+        "in all clusters: no (default), proportional or yes",
+        "HOW",
+        type=_equality,
+    )
     add("--shared", "terms with one coefficient for all visits", "'~ X'")
     add("--common", "terms with one coefficient for all clusters", "'~ X'")
     add("--random", "the random effects, with --time (default: '~ 1')", "'~ X'")

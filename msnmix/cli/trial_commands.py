@@ -21,8 +21,8 @@ from ..api.options import sort_options
 from ..base.disk import atomically, superseding
 from ..base.errors import DataError
 from ..base.labels import places
+from ..data.choosing_a_study import study_for
 from ..data.study import Study
-from ..data.timed_study import study_for
 from ..posterior.stated import UNCONVERGED, for_a_file
 from ..readers.formats import as_frame, read_table
 from ..report.output_folder import check_destination, keeping, write_csv

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..base.array_types import Bools, Floats
+from ..base.array_types import Bools, Floats, Ints
 from ..base.errors import DataError
 from .checks.identification import identify_terms
 from .study import Study
@@ -36,7 +36,7 @@ class Coordinates:
     X: Floats  # (p, p) whitener
     W: Floats  # (r, r) whitener
     further: dict[str, Floats]  # a whitener for each further submodel
-    blocks: dict[str, slice]  # and where its coordinates are
+    columns: dict[str, Ints]  # and where in `Parameters.further` its coefficients are
     free: Bools  # (s,) the columns of U that have a coefficient to estimate
     centre: Floats  # (J, free) Ū
     iota: Floats  # (p,) in the user's terms
@@ -57,8 +57,7 @@ class Coordinates:
     def _restore_others(self, theta: Parameters) -> Parameters:
         further = theta.further.copy()
         for name, A in self.further.items():
-            coefficients = further[..., self.blocks[name]][..., : len(A)]
-            coefficients[:] = coefficients @ A.T
+            further[..., self.columns[name]] = further[..., self.columns[name]] @ A.T
         return theta._replace(delta=theta.delta @ self.W.T, further=further)
 
     def restore(self, theta: Parameters) -> Parameters:
@@ -76,13 +75,17 @@ def _intercept(X: Floats, A: Floats) -> tuple[Floats, bool]:
     return iota, np.allclose(X @ iota, 1, rtol=0, atol=1e-6)
 
 
-def _other_maps(data: Data) -> tuple[Floats, dict[str, Floats], dict[str, slice]]:
+def _other_maps(data: Data) -> tuple[Floats, dict[str, Floats], dict[str, Ints]]:
     """The fields of `Coordinates` for membership and the further submodels."""
     further = {
         name: whitener(x.X.reshape(-1, x.X.shape[-1]))
         for name, x in data.further.items()
     }
-    return whitener(data.W), further, data.blocks
+    columns = {
+        name: data.blocks[name].start + x.term_columns
+        for name, x in data.further.items()
+    }
+    return whitener(data.W), further, columns
 
 
 def find_coordinates(data: Data, free: Bools) -> Coordinates:

@@ -20,6 +20,8 @@ from .checks.identification import check_rank
 from .formulas.formula_names import columns_in
 from .formulas.formulas import Formula
 from .study import Study, cleaners_for, read_formulas
+from .survival.event_checks import EventTimes, check_categories, later_times
+from .survival.surv_formula import is_surv, surv_words
 from .tables.categories import as_covariate, check_gaps
 from .tables.columns import RowNamer, column
 from .tables.outcomes import read_outcomes
@@ -36,6 +38,7 @@ class Later(NamedTuple):
     terms: list[str]
     X: Floats  # (n, terms) without an intercept; NaN if unknown
     columns: pd.DataFrame  # the covariates as they were given
+    times: EventTimes | None = None  # if it is a time to an event, whose exits are y
 
     @property
     def event(self) -> str:
@@ -252,11 +255,19 @@ def read_later(
 
     if (outcomes := used(left)).columns.empty:
         raise DataError(f"The left of the formula, {left.strip()!r}, names no column.")
-    (name, categories, y), covariates = (
-        _outcome(outcomes, left, family, who),
-        used(rights["main"]),
-    )
+    covariates, times = used(rights["main"]), None
     known = covariates.notna().all(axis=1).to_numpy()
+    if is_surv(left):
+        if family is not None:
+            raise DataError("A time to an event has no family. Leave it out.")
+        check_categories(frame, words := surv_words(left))
+        whole_rows = outcomes.notna().all(axis=1).to_numpy()
+        times = later_times(
+            words, *_covariates(outcomes, left, whole_rows, who), known, subjects
+        )
+        name, categories, y = words.event, list[str](), times.y[:, 1]
+    else:
+        name, categories, y = _outcome(outcomes, left, family, who)
     if (lacking := ~known & ~np.isnan(y)).any():
         absent = listing(
             map(repr, covariates.columns[covariates[lacking].isna().any()])
@@ -280,8 +291,11 @@ def read_later(
         ["Intercept", *terms],
         f"among the subjects with {name!r}",
     )
-    if remainders(np.column_stack([np.ones(len(y)), X, y])[seen])[0][-1] == 0:
+    if (
+        not times
+        and remainders(np.column_stack([np.ones(len(y)), X, y])[seen])[0][-1] == 0
+    ):
         raise DataError(
             f"{name!r} is constant, or the covariates determine it exactly."
         )
-    return Later(name, categories, y, terms, X, covariates)
+    return Later(name, categories, y, terms, X, covariates, times)

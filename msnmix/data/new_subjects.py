@@ -6,7 +6,7 @@
 __all__ = ['with_values', 'build_like']
 
 # %% ../../nbs/data/new_subjects.ipynb #81f39002
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -53,8 +53,11 @@ def _check_outcomes(new: Table, old: Table) -> None:
     check_codes(ours, lambda row: f"subject {subjects[row]}", theirs.unique(), theirs)
 
 
-def build_like(study: Study, data: Any) -> Study:
-    """New subjects, in the layout of the data that `study` was made from."""
+def build_like(study: Study, data: Any, also: Iterable[str] = ()) -> Study:
+    """New subjects, in the layout of the data that `study` was made from.
+
+    Their table has the covariates of the main outcome and membership, and `also` these.
+    """
     old = study.table
     frame = as_frame(data, old.subjects.name)
     subject = old.subjects.name if old.subjects.name in frame or not old.wide else None
@@ -66,7 +69,7 @@ def build_like(study: Study, data: Any) -> Study:
             f"The new data have no column {listing(absent)}, so those visits count as unseen."
         )
         frame = frame.assign(**dict.fromkeys(absent, np.nan))
-    needed = {c for f in study.fixed_formulas.values() for c in f.columns}
+    needed = {c for f in study.fixed_formulas.values() for c in f.columns} | set(also)
     known = {name: c for name, c in old.covariates.items() if name in needed}
     table = study.read(frame, subject, known)
     _check_outcomes(table, old)

@@ -8,7 +8,7 @@ __all__ = ['visit_means', 'Study', 'cleaners_like', 'parse', 'make_study', 'rest
 
 # %% ../../nbs/data/study.ipynb #21883a3b
 from collections.abc import Collection, Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from typing import Any
 
@@ -74,6 +74,12 @@ class Study:
     levels: tuple[Any, ...] = ()  # of the strata, under `covariance_by`
     events: Events | None = None
     recorded: Floats | None = None  # (n, J) all outcomes, if the table leaves some out
+    options: dict[str, dict[str, Any]] = field(
+        default_factory=dict
+    )  # of each further submodel
+    evidence: dict[str, FurtherSubmodel] = field(
+        default_factory=dict
+    )  # about new subjects
 
     @cached_property
     def X(self) -> Terms:
@@ -139,9 +145,13 @@ class Study:
         for name in further_names(self.formulas):
             left, right = self.terms.get(name + LEFT, none), self.terms[name]
             found[name] = find_submodel(name).build(
-                left.values, right.values, self.table.Y
+                left.values,
+                right.values,
+                self.table.Y,
+                left.names,
+                **self.options.get(name, {}),
             )
-        return found
+        return found | self.evidence
 
     def formula_of(self, role: str) -> str:
         """A role's whole formula, with any left side."""

@@ -18,6 +18,7 @@ from ..base.jit.kernels import helper
 from ..base.linear_algebra import overwrite
 from .cluster_prior import ClusterPrior
 from .likelihood import log_further
+from .membership.delayed_entry import log_entry, weigh_entrants
 from .observations import Data
 
 # %% ../../nbs/model/further_calls.ipynb #73374263
@@ -26,12 +27,14 @@ class FurtherCalls(NamedTuple):
     """Two functions of all further submodels together, and the arrays that they use."""
 
     x: Floats  # (K, width)
+    delta: Floats  # (K, r)
     w: Floats  # (K, n)
-    evaluate: Callable[[], None]  # sets the next two, from x
-    terms: Floats  # (K, n) log densities
+    evaluate: Callable[[], None]  # sets the next two, from x and δ
+    terms: Floats  # (K, n) log densities, given entry
     log_prior: Floats  # (1,) and if that is not finite, `terms` is not set
-    differentiate: Callable[[], None]  # after that, sets the next from x and w
+    differentiate: Callable[[], None]  # after that, sets the next two from w
     gradient: Floats  # (K, width) of the log-likelihood and the log prior
+    delta_gradient: Floats  # (K, r) what delayed entry adds to membership's own
 
 
 def further_calls(
@@ -39,33 +42,51 @@ def further_calls(
 ) -> FurtherCalls:
     """The calls for these data, with the subjects in this `order`. `priors` may be empty."""
     x, gradient = np.zeros((2, K, data.further_width))
-    w, terms = np.zeros((2, K, len(data.Y)) if data.further else (2, 0, 0))
+    delta, delta_gradient = np.zeros((2, K, data.W.shape[1]))
+    w, terms, weight, at_entry = np.zeros(
+        (4, K, len(data.Y)) if data.further else (4, 0, 0)
+    )
     log_prior = np.zeros(1)
-    models = [(model, data.blocks[name]) for name, model in data.further.items()]
+    models = [
+        (model, x[:, block], gradient[:, block])
+        for model, block in zip(
+            data.further.values(), data.blocks.values(), strict=True
+        )
+    ]
 
     @np.errstate(all="ignore")  # a trajectory may go anywhere, and is then refused
     def evaluate() -> None:
         log_prior[0] = 0.0
-        for model, block in models if priors else []:
-            value, gradient[:, block] = model.log_prior(x[:, block], priors)
+        for model, own, own_gradient in models if priors else []:
+            value, own_gradient[:] = model.log_prior(own, priors)
             log_prior[0] += value.sum()
-        if math.isfinite(log_prior[0]):
-            terms[:] = log_further(data, x)[:, order]
+        if not math.isfinite(log_prior[0]):
+            return
+        log_f = log_further(data, x)
+        if data.delayed:
+            entrants = weigh_entrants(*data.groups, delta, log_entry(data, x))
+            at_entry[:], delta_gradient[:] = entrants.shares, -entrants.delta_gradient
+            log_f = log_f - entrants.log_divisor
+        terms[:] = log_f[:, order]
 
     @np.errstate(all="ignore")
     def differentiate() -> None:
-        weight = np.empty(w.shape)
         weight[:, order] = w
-        for model, block in models:
-            gradient[:, block] += model.gradient(x[:, block], weight)
+        for model, own, own_gradient in models:
+            own_gradient += model.gradient(own, weight)
+            if model.delayed:
+                own_gradient -= model.entry_gradient(own, at_entry)
 
-    return FurtherCalls(x, w, evaluate, terms, log_prior, differentiate, gradient)
+    return FurtherCalls(
+        x, delta, w, evaluate, terms, log_prior, differentiate, gradient, delta_gradient
+    )
 
 
 @helper
-def further_terms(x: Floats, calls: FurtherCalls) -> Floats:
-    """`log_further` at x, for a kernel."""
+def further_terms(x: Floats, delta: Floats, calls: FurtherCalls) -> Floats:
+    """`log_further_given_entry` at x and δ, for a kernel."""
     if calls.x.size:
         overwrite(calls.x, x)
+        overwrite(calls.delta, delta)
         call_back(calls.evaluate)
     return calls.terms

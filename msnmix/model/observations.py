@@ -84,6 +84,18 @@ class Data:
         """How many columns that makes."""
         return sum(model.width for model in self.further.values())
 
+    @cached_property
+    def further_shared(self) -> Bools:
+        """Which of them have one value for all clusters."""
+        return np.array(
+            [x for model in self.further.values() for x in model.shared], bool
+        )
+
+    @cached_property
+    def delayed(self) -> bool:
+        """Whether some subjects had to be free of an event to be enrolled."""
+        return any(model.delayed for model in self.further.values())
+
     @property
     def stratum_of(self) -> Ints:
         """Each subject's stratum, which is 0 if all have one covariance."""

@@ -13,6 +13,7 @@ from .further import FurtherSubmodel
 from .membership.membership_submodel import Membership
 from .observations import Data
 from .submodel import Submodel
+from .survival.event_submodel import Survival
 
 # %% ../../nbs/model/submodels.ipynb #cda1a03e
 MAIN_OUTCOME = Continuous()
@@ -29,7 +30,7 @@ def find_submodel(name: str) -> type[FurtherSubmodel]:
     for cls in classes:  # which grows, and so takes in the subclasses of these
         classes += cls.__subclasses__()
     known = {cls.name: cls for cls in classes if "name" in vars(cls)}
-    known[Attendance.name] = Attendance
+    known |= {Attendance.name: Attendance, Survival.name: Survival}
     if name not in known:
         raise DataError(
             f"There is no submodel {name!r}. Define or import its class first. "

@@ -94,7 +94,7 @@ def point_at(x: Floats, target: Target) -> Point:
     """The target at x. A point with a singular matrix has no density."""
     layout, (W, group), calls = target.layout, target.groups, target.further
     delta, further = _blocks(x, layout, DELTA), _blocks(x, layout, FURTHER)
-    terms, pi = log_others(W, group, delta, further_terms(further, calls))
+    terms, pi = log_others(W, group, delta, further_terms(further, delta, calls))
     if not math.isfinite(calls.log_prior[0]):
         return Point(x, -math.inf, x, -math.inf, x)
     try:
@@ -109,6 +109,7 @@ def point_at(x: Floats, target: Target) -> Point:
         overwrite(calls.w, w)
         call_back(calls.differentiate)
         add_block(gradient, 0, layout.ends[FURTHER], calls.gradient)
+        add_block(gradient, 0, layout.ends[DELTA], calls.delta_gradient)
     return Point(x, log_p + calls.log_prior[0], gradient, log_likelihood, w)
 
 

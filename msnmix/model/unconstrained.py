@@ -65,6 +65,7 @@ def find_layout(data: Data, priors: list[ClusterPrior]) -> Layout:
     ends = np.cumsum([*sizes, any(len(prior.typical_scale) for prior in priors)])
     shared = np.zeros(ends[-1], dtype=bool)
     shared[ends[XI] + data.own : ends[ETA]] = True
+    shared[ends[FURTHER] : ends[VOLUME]] = data.further_shared
     if spread:
         shared[ends[CHAIN] : ends[NU]] = (
             find_model_spec(data, priors).covariance.tie[J:] == 1

@@ -32,6 +32,7 @@ def count_parameters(fit: FitLike) -> int:
     data, theta, K = fit.study.data, fit.theta, fit.posterior.sizes["cluster"]
     model = constrain(data, *fit.record.covariance).outcome_model
     total = model.count_covariance(data, K) + (K - 1) * (data.W.shape[1] - data.common)
+    total -= (K - 1) * int(data.further_shared.sum())
     tails = 1 / theta.nu
     for array in (theta.beta, theta.xi, theta.psi, tails, theta.further):
         total += int(np.count_nonzero(np.ptp(array, axis=(0, 1))))
@@ -158,6 +159,16 @@ def compare(fits: Mapping[Hashable, FitLike]) -> pd.DataFrame:
                 f"Only one of {first!r} and {name!r} has a {lone} model. Its likelihood "
                 "covers more data, so the two cannot be compared."
             )
+        for part, model in fits[name].study.further.items():
+            own, other = (
+                np.sort(x.y, axis=None)
+                for x in (model, fits[first].study.further[part])
+            )
+            if not np.array_equal(own, other):
+                raise DataError(
+                    f"The {part} models of {first!r} and {name!r} are of different data, so "
+                    "the two cannot be compared."
+                )
     changes = {
         name: -2 * log_jacobian(fit.study) for name, fit in fits.items() if rescale
     }

@@ -64,7 +64,9 @@ def marked(table: pd.DataFrame, has_members: Bools, extrapolate: bool) -> pd.Dat
         return table
     attrs, table = table.attrs, Stated(table)
     if extrapolate:
-        places = [f"cluster {k} at {time}" for k, time in table.index[lacking]]
+        places = dict.fromkeys(
+            f"cluster {k} at {time}" for k, *_, time in table.index[lacking]
+        )
         note = f"Extrapolated, since too few members were seen: {listing(places)}."
     else:
         table.loc[lacking] = np.nan

@@ -103,7 +103,7 @@ def with_times(new: TimedStudy, fitted: TimedStudy, times: Any) -> TimedStudy:
         np.vstack([table.Y, blank]),
         {k: np.vstack([x, blank]) for k, x in table.marks.items()},
     )
-    return new.like(
+    longer = new.like(
         replace(
             table,
             Y=Y,
@@ -112,6 +112,7 @@ def with_times(new: TimedStudy, fitted: TimedStudy, times: Any) -> TimedStudy:
             covariates=covariates,
         )
     )
+    return replace(longer, evidence=new.evidence)
 
 
 def unknown_terms(study: TimedStudy) -> Bools:

@@ -132,6 +132,7 @@ def save(
         "censored": table.censored,
         "flags": [x for x in table.censored or () if isinstance(x, Flag)],
         "formulas": {role: formula.text for role, formula in study.formulas.items()},
+        "options": study.options,
         "varying": study.varying,
         "labels": {name: posterior[name].to_numpy() for name in posterior.coords},
         "record": asdict(fit.record),
@@ -228,7 +229,8 @@ def _read(path: Path) -> tuple[Study, xr.Dataset, Record]:
     if common and "Intercept" not in common:  # older releases ignored a 1 in common=
         about["formulas"]["common"] = without_intercept(about["formulas"]["common"])
     stored = stored.astype(float).drop_attrs()
-    study, labels = _study(stored, about), about["labels"]
+    study = replace(_study(stored, about), options=about.get("options", {}))
+    labels = about["labels"]
     if version < 4:
         _check_layout(stored, study)
     posterior = stored[[v for v in stored.data_vars if "draw" in stored[v].dims]]

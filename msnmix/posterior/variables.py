@@ -54,6 +54,8 @@ def labels_of(study: Study) -> dict[str, list[Any]]:
     """The labels along each dimension that the study fixes."""
     terms = {f"{role}_term": terms.names for role, terms in study.terms.items()}
     terms["term"] = terms.pop("main_term")
+    for name, model in study.further.items():
+        terms |= model.labels(study.terms[name].names)
     return study.design.labels() | terms
 
 

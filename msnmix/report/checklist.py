@@ -56,6 +56,8 @@ def _about_missing(fit: FitLike) -> dict[str, str]:
     mechanism = "Missing at random"
     if "missingness" in study.formulas:
         mechanism += " within clusters, with a model of attendance"
+    if "survival" in study.formulas:
+        mechanism += " within clusters, with a model of the event"
     amount = design_words(study).checklist["3b"]
     if np.ptp(data.seen):
         amount += " fit.attrition() compares those with fewer records with the others."

@@ -31,6 +31,7 @@ from ..posterior.separation import separation
 from ..posterior.stated import for_a_file
 from ..posterior.storage import save
 from .privacy import masking
+from .submodel_sections import sections
 
 # %% ../../nbs/report/output_folder.ipynb #064292d0
 _FORMULA = re.compile(r" *[-+=@\t\r]")
@@ -71,11 +72,12 @@ def check_destination(
 # %% ../../nbs/report/output_folder.ipynb #c5647a01
 _FIGURES = (
     "trajectories observed members missingness membership residuals predictive traces "
-    "criteria models"
+    "criteria models survival incidence"
 )
 _TABLES = (
     "summary trajectories observed_scale observed_means coefficients fitted random_effects "
-    "clusters classification separation waves follow_up attrition model_curves"
+    "clusters classification separation waves follow_up attrition model_curves "
+    "survival incidence hazard_ratios independence_check"
 )
 _PICTURES = [f"{name}.png" for name in _FIGURES.split()]
 FIT_FILES = (
@@ -163,6 +165,8 @@ def _write_results(
         effects = random_effects(fit.study, fit.theta)
         tables["random_effects"] = effects.reset_index(allow_duplicates=True)
     tables |= _checklist_tables(fit)
+    for section in sections(fit):
+        tables |= section.files()
     if distal:
         tables["distal"] = pd.concat(map(_with_test, distal))
     for name, table in tables.items():

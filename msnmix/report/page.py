@@ -35,7 +35,6 @@ from msnmix.report.printed import (
     cluster_table,
     coefficient_heading,
     coefficient_table,
-    further_tables,
     table_notes,
 )
 from msnmix.report.privacy import (
@@ -44,6 +43,7 @@ from msnmix.report.privacy import (
     unshared_categories,
 )
 from .sample_sections import follow_up_section, sample_section
+from .submodel_sections import sections
 from .trajectory_figure import plot_trajectories
 
 # %% ../../nbs/report/page.ipynb #91186919
@@ -70,6 +70,8 @@ def figures(fit: FitLike) -> dict[str, bytes]:
     if fit.posterior.sizes["cluster"] > 1 and covariates:
         made["membership"] = render(_memberships, fit, rows=len(covariates), each=2.8)
     made["traces"] = render(model_figures.plot_traces, fit, rows=3)
+    for section in sections(fit):
+        made |= section.figures()
     if fit.record.compared:
         compared = pd.DataFrame(fit.record.compared)
         made["criteria"] = render(model_figures.plot_criteria, compared)
@@ -94,7 +96,8 @@ def _conclusions(fit: FitLike) -> Iterator[str]:
         *(provisional(compared) if len(compared) else []),
     ]:
         yield tag("p", message, "warning")
-    sentences = [*conclusions(fit), *_about_choice(fit)]
+    further = (x for section in sections(fit) for x in section.conclusions())
+    sentences = [*conclusions(fit), *further, *_about_choice(fit)]
     yield f"<ul>{''.join(tag('li', sentence) for sentence in sentences)}</ul>"
     if columns := ", ".join(unshared_categories(fit.study)):
         yield tag(
@@ -138,8 +141,6 @@ def _trajectories(fit: FitLike, images: dict[str, str]) -> Iterator[str]:
     if len(coefficients := coefficient_table(fit, by_visit=True)):
         shown = tag("p", coefficient_heading(fit)) + html_table(coefficients)
         yield folded("Coefficients at each visit", shown)
-    for heading, estimates in further_tables(fit):
-        yield tag("p", heading) + html_table(estimates)
 
 
 def _members(fit: FitLike, images: dict[str, str]) -> Iterator[str]:
@@ -281,6 +282,8 @@ def _body(
     yield from _separation(fit)
     yield from _modes(fit)
     yield from _membership(fit, images)
+    for section in sections(fit):
+        yield from section.html(images)
     for later in distal:
         yield from distal_section(later)
     yield from sample_section(fit)

@@ -4,8 +4,8 @@
 
 # %% auto #0
 __all__ = ['mean_format', 'time_labels', 'cluster_table', 'table_notes', 'covariance_words', 'unmeasured_words',
-           'censoring_words', 'event_words', 'coefficient_table', 'coefficient_heading', 'further_tables',
-           'model_words', 'separation_words', 'gap_words', 'overview', 'overview_card']
+           'censoring_words', 'event_words', 'coefficient_table', 'coefficient_heading', 'model_words',
+           'separation_words', 'gap_words', 'overview', 'overview_card']
 
 # %% ../../nbs/report/printed.ipynb #26f80410
 import textwrap
@@ -21,7 +21,6 @@ from ..data.study import Study
 from ..posterior.back_transformation import back_transformed, observed_scale
 from ..posterior.classification import evidenced
 from ..posterior.curve_tables import supported_at, with_round_times
-from ..posterior.diagnostics import describe, flatten
 from ..posterior.mean_coefficients import coefficients
 from ..posterior.observed_means import largest_gaps
 from ..posterior.prediction import course as draws_of
@@ -30,6 +29,7 @@ from ..posterior.separation import in_words, separation
 from ..posterior.support import round_times, supported
 from .design_words import design_words, plain_number
 from .privacy import masking, public_warnings
+from .submodel_sections import sections
 
 # %% ../../nbs/report/printed.ipynb #e0adcf6f
 def mean_format(fit: FitLike, scale: str = "latent") -> str:
@@ -134,15 +134,6 @@ def coefficient_heading(fit: FitLike) -> str:
     return f"Coefficients of the {table.latent}mean {outcome}, with 95% intervals:"
 
 
-def further_tables(fit: FitLike) -> Iterator[tuple[str, pd.DataFrame]]:
-    """A heading and the estimates for each further submodel."""
-    for name, model in fit.study.further.items():
-        names, x = flatten(fit.posterior[list(model.dimensions())])
-        table = pd.DataFrame(describe(x.reshape(len(x), -1)), names).reset_index()
-        heading = f"The {name} model in each cluster, with 95% intervals:"
-        yield heading, table.map(masking(fit))
-
-
 def model_words(fit: FitLike) -> str:
     """The model in words, such as "2 skew-normal clusters"."""
     K = fit.posterior.sizes["cluster"]
@@ -209,7 +200,8 @@ def _tables(fit: FitLike) -> Iterator[tuple[str, pd.DataFrame, list[str]]]:
     yield heading, cluster_table(fit), notes
     if len(table := coefficient_table(fit)):
         yield coefficient_heading(fit), table, []
-    yield from ((heading, table, []) for heading, table in further_tables(fit))
+    for section in sections(fit):
+        yield from section.tables()
 
 
 def overview(fit: FitLike) -> Iterator[str]:

@@ -97,6 +97,7 @@ def fingerprints(given: SamplerInput, settings: Settings) -> list[str]:
     user_prior, digests = plain(given.user_prior), []
     later = {("covariance", "us"), ("equal_covariance", False)}  # than version 2
     chosen = dict((asdict(settings) | {"rng": None}).items() - later)
+    chosen |= given.study.options
     arrays = given.study.design.fingerprint()
     arrays += [x.values for role, x in given.study.terms.items() if role.endswith(LEFT)]
     for named in [_unnamed(user_prior), *[user_prior] * (CHECKPOINT_VERSION - 1)]:

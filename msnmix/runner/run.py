@@ -25,6 +25,7 @@ from ..model.cluster_prior import exchangeable
 from ..model.continuous.rounded_scores import collapsed
 from ..model.updates.sweep_options import SAMPLERS, SweepOptions
 from ..posterior import cluster_warnings, run_warnings
+from ..posterior.classification import shares_at_entry
 from ..posterior.modes import describe_modes
 from ..posterior.record import Record
 from ..posterior.relabelling import responsibilities_of
@@ -185,8 +186,7 @@ def _about_clusters(given: SamplerInput, seen: Snapshot, converged: bool) -> lis
         responsibilities if cluster_warnings.overlapping(responsibilities) else main
     )
     mean = sizes.mean(axis=(0, 1))
-    shares = seen.posterior["share"].mean(["chain", "draw"]).to_numpy()
-    said += cluster_warnings.pulled_shares(mean, shares)
+    said += cluster_warnings.pulled_shares(mean, shares_at_entry(study, seen.posterior))
     if found := [*surplus, *run_warnings.empty_clusters(sizes)]:
         return found + said
     said += cluster_warnings.borrowed_covariance(mean, given.priors)

@@ -54,7 +54,7 @@ def allocate(
     data: Data, state: State, rng: np.random.Generator, calls: FurtherCalls
 ) -> None:
     """Draw z, with every other latent variable integrated out."""
-    further = further_terms(state.theta.further, calls)
+    further = further_terms(state.theta.further, state.theta.delta, calls)
     terms, projections = log_joint_given(data, state.theta, further)
     probability, state.log_likelihood = weigh_clusters(terms)
     assign(state, probability, projections, uniforms(rng, len(state.z)))

@@ -84,6 +84,7 @@ def moved(study: Study, arms: Arms, to: Ints) -> Study:
     return replace(
         new,
         formulas=study.formulas,
+        options=study.options,
         terms=terms,
         events=study.events,
         dropped=study.dropped,

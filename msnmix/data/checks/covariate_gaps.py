@@ -20,6 +20,22 @@ _CONSTANT = {
 }
 
 
+def _changing(table: Table, name: str, role: str) -> DataError:
+    """The error for a column that must have one value for each subject, and has several."""
+    counts = table.frame([name], long=True)[name].groupby(table.owners(True)).nunique()
+    who = table.subjects[counts.index[counts > 1]]
+    among = f" for subject {listing(who)}" * bool(len(who))
+    purpose = _CONSTANT.get(role, f"be in the {role.removesuffix(LEFT)} model")
+    cure = (
+        "Give each subject one value"
+        if role.endswith(LEFT)
+        else "Use its value at baseline"
+    )
+    return DataError(
+        f"Column {name!r} changes between visits{among}, so it cannot {purpose}. {cure}."
+    )
+
+
 def complete_table(table: Table, formulas: dict[str, Formula], drop: bool) -> Table:
     """The table less the subjects who lack a covariate, who are refused unless `drop`."""
     n = len(table.subjects)
@@ -28,13 +44,7 @@ def complete_table(table: Table, formulas: dict[str, Formula], drop: bool) -> Ta
         for name in formula.columns:
             values, level = table.covariates[name]
             if by_subject(role) and level != "subject":
-                purpose = _CONSTANT.get(
-                    role, f"be in the {role.removesuffix(LEFT)} model"
-                )
-                raise DataError(
-                    f"Column {name!r} changes between visits, so it cannot {purpose}. "
-                    "Use its value at baseline."
-                )
+                raise _changing(table, name, role)
             absent, gaps = values.isna().to_numpy(), table.lacking(name)
             if role == "missingness" and not gaps.any() and absent.any():
                 absent = absent.reshape(1 if level == "visit" else n, -1)

@@ -20,6 +20,8 @@ from .design import Dimensions, Labels, Moments
 from .round_times import choose_times
 from ...model.continuous.random_effects import draw_records
 from ...model.continuous.skew_t import mean_t
+from ...model.forward_sampling import log_follow_up
+from ...model.membership.logit import draw_clusters
 from ...model.parameters import Parameters
 
 # %% ../../../nbs/data/designs/time_design.ipynb #b400fa41
@@ -92,7 +94,10 @@ class ExactTimes:
     def simulate(
         self, theta: Parameters, rng: np.random.Generator
     ) -> tuple[Floats, Bools, Ints]:
-        y, z = draw_records(self.study.records, self.study.data.W, theta, rng)
+        z = draw_clusters(
+            self.study.data.W, theta, rng, log_follow_up(self.study.data, theta)
+        )
+        y = draw_records(self.study.records, z, theta, rng)
         return y[:, None], np.isnan(self.table.Y), z
 
     def owners(self) -> Ints:

@@ -19,7 +19,7 @@ from ...base.array_types import Bools, Floats, Ints
 from .design import Dimensions, Labels, Moments
 from ...model.continuous.skew_normal import to_alpha_Omega
 from ...model.continuous.skew_t import mean_t
-from ...model.forward_sampling import draw_data
+from ...model.forward_sampling import draw_data, log_follow_up
 from ...model.parameters import Parameters
 
 # %% ../../../nbs/data/designs/visit_design.ipynb #f8995c8f
@@ -122,7 +122,9 @@ class PlannedVisits:
     def simulate(
         self, theta: Parameters, rng: np.random.Generator
     ) -> tuple[Floats, Bools, Ints]:
-        drawn = draw_data(self.study.data, theta, rng)
+        drawn = draw_data(
+            self.study.data, theta, rng, log_follow_up(self.study.data, theta)
+        )
         return drawn.Y, drawn.missed, drawn.z
 
     def owners(self) -> Ints:

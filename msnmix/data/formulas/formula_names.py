@@ -20,6 +20,7 @@ _NUMPY += ["minimum", "maximum", "floor", "ceil"]
 MATHS = {name: getattr(np, name) for name in _NUMPY}
 TRANSFORMS = (
     *("I", "C", "center", "scale", "poly", "bs", "ns", "cr", "cc", "cut", "ifelse"),
+    "Surv",
     *MATHS,
     *(
         "round",

@@ -133,7 +133,7 @@ class Formula:
 
     def _failure(self, error: Exception) -> DataError:
         shown = (
-            self.text.removesuffix("  - 1")
+            self.text.removesuffix("  - 1").replace("0 + Surv", "Surv")
             if len(self.text) < 200
             else f"{self.text[:60]}..."
         )

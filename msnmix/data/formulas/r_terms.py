@@ -24,6 +24,7 @@ from ...base.errors import DataError, listing, position, warn
 from ...base.labels import places
 from ...base.limits import check_limit
 from .formula_names import ALIAS, restore
+from ..survival.surv_formula import surv
 
 # %% ../../../nbs/data/formulas/r_terms.ipynb #cca285c1
 def _factor(
@@ -213,6 +214,7 @@ def _summing_to_one(spline: Callable[..., Any]) -> Callable[..., Any]:
 R_TERMS = {
     "C": _factor,
     "cut": _cut,
+    "Surv": surv,
     "ifelse": _ifelse,
     "bitwAnd": operator.and_,
     "bitwOr": operator.or_,

@@ -7,9 +7,9 @@ __all__ = ['Attendance', 'with_attendance']
 
 # %% ../../../nbs/model/attendance/attendance_submodel.ipynb #5a526e15
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
@@ -38,6 +38,7 @@ class Attendance(FurtherSubmodel):
     """The logistic model of missed visits, with a random intercept."""
 
     name, coefficients, positive, by_visit = "missingness", "gamma", ("sigma2",), True
+    needs_hmc = False
 
     def _each(self, x: Floats) -> Iterator[tuple[Bools, Floats, Floats, float]]:
         """Each cluster's R, q, γ and σ."""
@@ -91,7 +92,14 @@ class Attendance(FurtherSubmodel):
         return {update_attendance: [move_attendance]} if options.newton else {}
 
     @classmethod
-    def build(cls, left: Floats, right: Floats, Y: Floats) -> Self:
+    def build(
+        cls,
+        left: Floats,
+        right: Floats,
+        Y: Floats,
+        names: Sequence[str] = (),
+        **options: Any,
+    ) -> Self:
         return replace(super().build(left, right, Y), y=np.isnan(Y, order="C"))
 
     def check(self) -> None:

@@ -36,9 +36,10 @@ def hmc_settings(data: Data, priors: list[ClusterPrior]) -> HmcSettings:
     structured, censored = data.structured, data.censored is not None
     mixture, skewed = len(priors) > 1, priors[0].skewed
     small = len(priors) * data.Y.size < 2000
+    needed = structured or any(x.needs_hmc for x in data.further.values())
     return HmcSettings(
-        wanted=mixture or structured or (skewed and (censored or data.Y.shape[1] <= 8)),
-        optional=not structured and (mixture or not censored),
+        wanted=mixture or needed or (skewed and (censored or data.Y.shape[1] <= 8)),
+        optional=not needed and (mixture or not censored),
         first_window=0.4 if structured else 1.0,
         rounds=2 if small and not structured and not censored else 1,
         length=2.0 if structured and not censored else 2.7,

@@ -33,7 +33,6 @@ from .planned_visits import as_data
 from .skew_normal import Projection
 from .skew_t import draw_weights
 from .structured import Structured
-from ..membership.logit import draw_clusters
 from ..observations import Data, residuals
 from ..parameters import Parameters
 
@@ -309,12 +308,12 @@ def curves(records: Records, theta: Parameters, z: Ints, b: Floats) -> Floats:
 
 
 def draw_records(
-    records: Records, W: Floats, theta: Parameters, rng: np.random.Generator
-) -> tuple[Floats, Ints]:
-    """(N,) outcomes of new subjects with these terms, and their (n,) clusters."""
-    z, owner = draw_clusters(W, theta, rng), records.owner
+    records: Records, z: Ints, theta: Parameters, rng: np.random.Generator
+) -> Floats:
+    """(N,) outcomes of new subjects with these terms, in the clusters z."""
+    owner = records.owner
     scale = draw_weights(theta.nu[z], rng) ** -0.5
     b = np.abs(rng.standard_normal((len(z), 1))) * theta.psi[z]
     b += np.matvec(square_root(theta.Sigma)[z], rng.standard_normal(b.shape))
     errors = (scale * theta.residual_sd[z])[owner] * rng.standard_normal(len(owner))
-    return curves(records, theta, z, scale[:, None] * b) + errors, z
+    return curves(records, theta, z, scale[:, None] * b) + errors

@@ -46,7 +46,9 @@ def shares_gradient(W: Floats, group: Ints, pi: Floats, r: Floats) -> Floats:
     return surplus @ W
 
 # %% ../../../nbs/model/membership/logit.ipynb #22341d98
-def draw_clusters(W: Floats, theta: Parameters, rng: np.random.Generator) -> Ints:
-    """z, for subjects with these covariates of membership."""
-    score = W @ theta.delta.T
+def draw_clusters(
+    W: Floats, theta: Parameters, rng: np.random.Generator, offset: Floats | float = 0.0
+) -> Ints:
+    """z, for subjects with these covariates. A (K, n) `offset` is added to the log odds."""
+    score = W @ theta.delta.T + np.transpose(offset)
     return np.argmax(score + rng.gumbel(size=score.shape), axis=1)

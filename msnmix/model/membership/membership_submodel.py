@@ -9,6 +9,7 @@ __all__ = ['Membership']
 import numpy as np
 
 from ..cluster_prior import ClusterPrior, draw_centred
+from .delayed_entry import update_entrants
 from .membership_step import update_membership
 from .newton_membership import move_membership
 from ..observations import Data
@@ -32,7 +33,8 @@ class Membership(Submodel):
             delta[:] = prior.delta_mean + draw_centred(prior.delta_precision, rng)
 
     def gibbs_steps(self, data: Data, priors: list[ClusterPrior]) -> list[Step]:
-        return [update_membership] if len(priors) > 1 else []
+        step: Step = update_entrants if data.delayed else update_membership
+        return [step] if len(priors) > 1 else []
 
     def moves(
         self, data: Data, priors: list[ClusterPrior], options: SweepOptions

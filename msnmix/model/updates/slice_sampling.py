@@ -10,26 +10,35 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ...base.array_types import Floats
+from ...base.array_types import Bools, Floats
 
 # %% ../../../nbs/model/updates/slice_sampling.ipynb #e0dbcc64
 def slice_sample(
     log_density: Callable[[Floats], Floats],
     x: Floats,
     rng: np.random.Generator,
+    shared: Bools,
     length: float = 4.0,
 ) -> None:
-    """Update each column of the (K, width) x in place. `log_density(x)` has a value a row."""
-    log_p, K = log_density(x), len(x)
+    """Update each column of the (K, width) x in place. `log_density(x)` has a value a row.
+
+    A `shared` column has one value, whose log density is the sum of the rows'.
+    """
+    log_p = log_density(x)
     if not np.isfinite(log_p).all():
         raise FloatingPointError("a submodel's log density is not finite")
-    for column in x.T:
-        start, level = column.copy(), log_p - rng.standard_exponential(K)
-        low = start - length * rng.random(K)
-        high, refused = low + length, np.ones(K, dtype=bool)
+    for column, together in zip(x.T, shared, strict=True):
+        count = 1 if together else len(x)
+        point, refused = column[:count].copy(), np.ones(count, dtype=bool)
+        level = log_p.reshape(count, -1).sum(axis=1) - rng.standard_exponential(count)
+        start, low = point, point - length * rng.random(count)
+        high = low + length
         while refused.any():
-            column[refused] = rng.uniform(low, high)[refused]
+            point = np.where(refused, low + (high - low) * rng.random(count), point)
+            column[:] = point
             log_p = log_density(x)
-            refused &= ~(log_p >= level) & (column != start)
-            low = np.where(column < start, column, low)
-            high = np.where(column > start, column, high)
+            refused &= ~(log_p.reshape(count, -1).sum(axis=1) >= level) & (
+                point != start
+            )
+            low = np.where(point < start, point, low)
+            high = np.where(point > start, point, high)

@@ -1,0 +1,1 @@
+"""Internal: the submodel of a time to an event. The public names are in `msnmix`."""

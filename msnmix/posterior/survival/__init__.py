@@ -1,0 +1,1 @@
+"""Internal: what a fit says of an event. The public names are in `msnmix`."""

@@ -1,0 +1,1 @@
+"""Internal: an event in figures and in the report. The public names are in `msnmix`."""
