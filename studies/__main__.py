@@ -24,6 +24,8 @@ STUDIES = [
     "growth",
     "censoring",
     "distal",
+    "survival",
+    "survival_risk",
 ]
 
 for name in sys.argv[1:] or STUDIES:

@@ -120,7 +120,7 @@ def fit(
         subject. An event of 0 or false is censored, and several other values are competing
         causes. A term has one log hazard ratio for each cause, the same in all clusters.
     hazard, equal_hazard
-        The baseline hazard: ``"weibull"``, or ``"spline"``, which may both rise and fall.
+        The baseline hazard: ``"spline"``, which may both rise and fall, or ``"weibull"``.
         By default each cluster has its own. ``"proportional"`` makes them multiples of one,
         and ``True`` makes them equal.
     submodels

@@ -154,7 +154,7 @@ def _add_model(parser: Any, grid: bool) -> None:
     add("--membership", "what predicts a subject's cluster", "'~ X'")
     add("--missingness", "what predicts a missed visit", "'~ X'")
     add("--survival", "a time to an event, modelled jointly", "'Surv(T, E) ~ X'")
-    add("--hazard", "its baseline (default: weibull)", choices=["weibull", "spline"])
+    add("--hazard", "its baseline (default: spline)", choices=["weibull", "spline"])
     add(
         "--equal-hazard",
         "in all clusters: no (default), proportional or yes",

@@ -16,6 +16,8 @@ import numpy as np
 
 from ..base.array_types import Bools, Floats, Ints
 from ..base.errors import DataError
+from ..base.jit.kernels import kernel
+from ..base.linear_algebra import dot
 from .cluster_prior import ClusterPrior, draw_centred
 from .observations import Data
 from .parameters import Parameters
@@ -24,6 +26,17 @@ from .updates.further_step import update_by_slices
 from .updates.state import Step
 
 # %% ../../nbs/model/further.ipynb #af66cb42
+@kernel
+def _normal_rows(x: Floats, precision: Floats, shared: Bools) -> tuple[Floats, Floats]:
+    """Each row's log density under a centred normal, and its gradient."""
+    log_p, gradient = np.empty(len(x)), np.empty(x.shape)
+    for k, row in enumerate(x):
+        for j in range(len(row)):
+            gradient[k, j] = -dot(precision[j], row) / (len(x) if shared[j] else 1)
+        log_p[k] = dot(row, gradient[k]) / 2
+    return log_p, gradient
+
+
 @dataclass(frozen=True, eq=False)
 class FurtherSubmodel(Submodel):
     """A regression in each cluster, which `fit` takes by its `name` in ``submodels=``.
@@ -79,8 +92,7 @@ class FurtherSubmodel(Submodel):
 
     def log_prior(self, x: Floats, priors: list[ClusterPrior]) -> tuple[Floats, Floats]:
         """:meta private: (K,) the log prior density up to a constant, and its gradient."""
-        gradient = x @ self.prior_precision / np.where(self.shared, -len(x), -1.0)
-        return np.vecdot(x, gradient) / 2, gradient
+        return _normal_rows(np.ascontiguousarray(x), self.prior_precision, self.shared)
 
     def draw_prior(
         self,

@@ -101,7 +101,7 @@ def _estimate(fit: FitLike, later: Later) -> tuple[Floats, Floats, Floats]:
         fit.probabilities.columns,
         len(later.categories),
     )
-    level, unit = (0.0, 1.0) if categories else (np.nanmean(y), np.nanstd(y))
+    level, unit = (0.0, 1.0) if categories else (np.nanmean(y), float(np.nanstd(y)))
     step = SecondStep(
         (y - level) / unit, (later.X[rows] - centre) @ A, V, K, categories
     )

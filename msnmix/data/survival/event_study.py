@@ -31,7 +31,7 @@ from ...model.survival.baseline import KNOTS
 from ...model.survival.event_submodel import Survival, causes_in
 
 # %% ../../../nbs/data/survival/event_study.ipynb #50a2b163
-HAZARD = "weibull"  # the default
+HAZARD = "spline"  # the default, since a wrong Weibull bends the clusters too
 
 
 def check_hazard(hazard: Any, equal: Any = False) -> dict[str, Any]:

@@ -42,7 +42,7 @@ def find_hazard_model(
     y: Floats, terms: int, causes: Sequence[Any], hazard: str, equal: bool | str
 ) -> HazardModel:
     """For rows y of the entry, the exit and an indicator of each cause."""
-    event = y[:, 2:].any(axis=1)
+    event = y[:, 2:].sum(axis=1) > 0
     baseline = find_baseline(y[event, 1], hazard)
     entry, end = y[:, :2].T / baseline.reference
     log_exposure, log_rho = pooled_weibull(entry, end, event)
@@ -216,7 +216,7 @@ def describe_hazards(model: HazardModel, formula: str, delayed: bool) -> str:
     """The model of the event, for the methods paragraph."""
     form, knots = "Weibull", model.baseline.knots
     if len(knots) > 1:
-        form = f"a monotone spline of the log cumulative hazard in log time, with {len(knots)} knots"
+        form = f"a monotone spline in log time with {len(knots)} knots"
     sharing = {
         False: "differed between",
         True: "was equal in all",

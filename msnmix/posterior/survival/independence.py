@@ -45,12 +45,12 @@ def find_pieces(study: Study, theta: Parameters) -> Pieces:
     stop = np.where(np.diff(owner, append=-1) == 0, np.roll(start, -1), end)
     start, stop = (np.clip(t, entry, end) for t in (start, stop))
     d, kept = model.y[owner, 2:] * (stop == end)[:, None], start < stop
-    start, stop = (
+    first, last = (
         as_exits(model.X[owner[kept]], model.hazards.baseline, t[kept], d[kept])
         for t in (start, stop)
     )
     curves = cluster_means(study, theta).reshape(-1, len(y))
-    return Pieces(owner[kept], start, stop, (y > curves)[:, rows[kept]])
+    return Pieces(owner[kept], first, last, (y > curves)[:, rows[kept]])
 
 
 def _counts(pieces: Pieces, theta: Floats, p: Floats) -> Floats:

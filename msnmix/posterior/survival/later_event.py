@@ -173,7 +173,7 @@ def later_event_table(
         fit.posterior.indexes["cluster"].tolist(),
         [times.words.cause(c, times.causes) for c in times.causes],
     )
-    first = first_step(fit, later, delayed=np.nanmax(times.y[:, 0]) > 0)
+    first = first_step(fit, later, delayed=bool(np.any(times.y[:, 0] > 0)))
     X = (later.X[first.rows] - first.centre) @ first.whitener
     step = event_step(
         times.y[first.rows], times.causes, X, first.V, len(clusters), hazard
@@ -189,7 +189,8 @@ def later_event_table(
     if len(names) > 1:
         means["category"] = np.repeat(names, len(clusters))
     event = f"{' / '.join(names)} from {times.words.time} {span[0]:g} to {span[1]:g}"
-    model = f"Proportional hazards regression of {listing(names, 8)}, with a {hazard.replace('wei', 'Wei')} baseline,"
+    form = {"weibull": "Weibull"}.get(hazard, hazard)
+    model = f"Proportional hazards regression of {listing(names, 8)}, with a {form} baseline,"
     table.attrs = about_the_table(fit, later, joint, level, means) | {
         "event": event if len(names) == 1 else ""
     }
