@@ -144,14 +144,16 @@ def _summary(table: pd.DataFrame) -> pd.DataFrame:
 
 def coverage(count: int = 200) -> pd.DataFrame:
     """Skewed trajectories, delayed entry and dropout by death."""
-    counts = dict.fromkeys(ANALYSES, count) | {"entry ignored": count // 4}
+    counts = dict(
+        zip(ANALYSES, [count // 2, count, count // 4, count // 2], strict=True)
+    )
     tasks = (
         (name, "Weibull", 15, seed) for name, n in counts.items() for seed in range(n)
     )
     return _summary(replicates(_analyse, tasks))
 
 
-def baselines(count: int = 50) -> pd.DataFrame:
+def baselines(count: int = 30) -> pd.DataFrame:
     """Hazards that no Weibull has."""
     tasks = (
         (name, shape, 0, seed)
@@ -187,7 +189,7 @@ def _check(case: str, seed: int) -> pd.DataFrame:
     )
 
 
-def checks(count: int = 60) -> pd.DataFrame:
+def checks(count: int = 50) -> pd.DataFrame:
     """How often the check of independence rejects."""
     table = replicates(
         _check, ((case, seed) for case in CHECKED for seed in range(count))

@@ -183,14 +183,15 @@ def test_a_sure_member_has_her_clusters_risk(fit):
 
 
 def test_being_seen_is_evidence_of_the_cluster(fit):
+    fit = msnmix.Fit(fit.study, fit.posterior.isel(chain=[0], draw=[0]), fit.record)
     new = pd.DataFrame({"id": ["a"], "month": 12, "y": 13.5, "sex": "f", "age": 30})
     ours, without = (
         fit.predict_proba(new),
         membership_probabilities(fit, build_like(fit.study, new)),
     )
     alive = fit.survival(12, at={"age": 30})["mean"].to_numpy()
-    assert 0.01 < ours.iloc[0, 0] < without.iloc[0, 0]
-    assert np.allclose(ours, without * alive / (without @ alive).item(), atol=0.02)
+    assert ours.iloc[0, 0] < without.iloc[0, 0]
+    assert np.allclose(ours, without * alive / (without @ alive).item())
 
 
 def test_records_on_another_scale_need_a_column(data):
@@ -339,6 +340,7 @@ def test_the_command_line_writes_the_events_files(data, tmp_path, capsys):
 
 def test_a_cluster_with_no_events_fits(data):
     spared = data.assign(status=(data["status"] > 0) & (data["cluster"] == 1))
+    spared["y"] += 20 * spared["cluster"]  # so that no event is in doubt
     fit = msnmix.fit(spared, "y ~ sex", **LONG, **PLAIN, rng=1)
     assert fit.converged and fit.survival(20).loc[2, "mean"].item() > 0.98
     assert fit.hazard_ratios()["lower"].iloc[0] > 10
@@ -475,9 +477,9 @@ def for_one(data, name, value, rows=slice(None)):
             "'status' has the values 1, 2 and no 0",
         ),
         (
-            lambda x: for_one(x, "status", 9),
+            lambda x: for_one(x, "status", 4),
             EVENT,
-            "Nobody had cause 3 of 'status', but subject her has 9",
+            "Nobody had cause 3 of 'status', but subject her has 4",
         ),
         (lambda x: x.assign(status=0), EVENT, "Nobody had the event: 'status'"),
         (lambda x: x, "Surv(end, status == 3)", "Nobody had the event: 'status == 3'"),

@@ -61,7 +61,6 @@ def _plot_categories(ax: Axes, means: pd.DataFrame, outcome: str) -> None:
         _interval(ax, places + shift, rows, k, label=plain(f"cluster {name}"))
     tick_labels(ax, places, categories)
     ax.set(xlim=(-0.6, len(places) - 0.4), ylim=(0, None))
-    ax.set_ylabel("probability")
     legend(ax)
 
 
@@ -73,6 +72,7 @@ def plot_distal(table: pd.DataFrame, *, ax: Axes | None = None) -> Axes:
     ax, about, means = axes_or_new(ax), table.attrs, pd.DataFrame(table.attrs["means"])
     if "category" in means:
         _plot_categories(ax, means, about["outcome"])
+        ax.set_ylabel(about.get("axis", "probability"))
     else:
         _plot_means(ax, means, about["outcome"], about["event"])
     where = " at the average covariates" * about["adjusted"]

@@ -188,12 +188,13 @@ def later_event_table(
     )
     if len(names) > 1:
         means["category"] = np.repeat(names, len(clusters))
-    event = f"{' / '.join(names)} from {times.words.time} {span[0]:g} to {span[1]:g}"
+    event = f"{' / '.join(names)} from time {span[0]:g} to {span[1]:g}"
     form = {"weibull": "Weibull"}.get(hazard, hazard)
     model = f"Proportional hazards regression of {listing(names, 8)}, with a {form} baseline,"
     table.attrs = about_the_table(fit, later, joint, level, means) | {
         "event": event if len(names) == 1 else ""
     }
+    table.attrs["axis"] = f"probability from time {span[0]:g} to {span[1]:g}"
     table.attrs["analysis"] = distal_words(
         later,
         model,

@@ -18,7 +18,6 @@ from ...base.array_types import Floats
 from ...base.checks import accepting
 from ...base.errors import DataError, position
 from ...data.study import Study
-from ...data.survival.event_study import event_words_of
 from ...model.survival.incidence import aalen_johansen
 from ...posterior.diagnostics import describe
 from ...posterior.record import FitLike
@@ -26,6 +25,7 @@ from msnmix.posterior.survival.event_fit import (
     cause_names,
     event_model,
     quoted_event_times,
+    time_name,
 )
 from msnmix.posterior.survival.risk import (
     check_horizon,
@@ -76,7 +76,7 @@ def _draw_clusters(
                 **look(k),
             )
     for ax in axes:
-        ax.set(xlabel=plain(event_words_of(fit.study).time), ylim=(0, 1.02))
+        ax.set_xlabel(plain(time_name(fit.study)))
     return float(start)
 
 
@@ -187,17 +187,17 @@ def plot_risk(
             landmarks,
             curve["lower"],
             curve["upper"],
-            color=look(c)["color"],
+            color=look(c + 2)["color"],
             alpha=0.2,
             lw=0,
         )
         risks.plot(
-            landmarks, curve["mean"], label=plain(name), markevery=marked, **look(c)
+            landmarks, curve["mean"], label=plain(name), markevery=marked, **look(c + 2)
         )
     risks.set(
         xlabel=plain(time or new.table.visits.name),
         ylabel=f"risk in the next {horizon:g}",
-        ylim=(0, 1.02),
+        ylim=(0, None),
     )
     legend(risks)
     return [records, risks]

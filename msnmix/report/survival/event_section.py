@@ -14,12 +14,12 @@ import pandas as pd
 
 from ...base.array_types import Floats
 from ...base.tags import html_table, tag
-from ...data.survival.event_study import event_words_of
 from ...posterior.classification import shares_at_entry
 from msnmix.posterior.survival.event_fit import (
     cause_names,
     event_model,
     quoted_event_times,
+    time_name,
 )
 from ...posterior.survival.hazard_ratios import hazard_ratios
 from ...posterior.survival.independence import independence_check
@@ -55,7 +55,7 @@ class EventSection(Section):
     def _probabilities(self) -> Shown:
         model, time, start = (
             event_model(self.fit.study),
-            event_words_of(self.fit.study).time,
+            time_name(self.fit.study),
             self._times[0],
         )
         means = self._incidence["mean"].to_numpy().reshape(-1, len(self._times) - 1)
@@ -102,7 +102,7 @@ class EventSection(Section):
 
     def conclusions(self) -> Iterator[str]:
         study, mask = self.fit.study, masking(self.fit)
-        time, table = event_words_of(study).time, self._incidence.reset_index()
+        time, table = time_name(study), self._incidence.reset_index()
         everywhere = table.groupby("time")["mean"].apply(lambda x: x.notna().all())
         for t in everywhere.index[everywhere][: len(self._times) // 2][-1:]:
             for cause, name in cause_names(study).items():
