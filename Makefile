@@ -63,7 +63,7 @@ lowest:
 	OPENBLAS_NUM_THREADS=1 LOKY_MAX_CPU_COUNT=1 .venv-lowest/bin/pytest --numprocesses 2
 
 # These two rewrite the tables in nbs/guide/results. Name some parts with ONLY="a b".
-studies: .venv/dev-installed
+studies: .venv/dev-installed .venv/studies-installed
 	$(BIN)/python -m studies $(ONLY)
 
 bench: .venv/bench-installed

@@ -14,6 +14,7 @@ website:
           - nbs/guide/trial_guide.ipynb
           - nbs/guide/periodontal.ipynb
           - nbs/guide/liver.ipynb
+          - nbs/guide/events.ipynb
           - nbs/guide/bounded.ipynb
           - nbs/guide/add_a_submodel.ipynb
       - section: "A course: build the sampler"
@@ -65,6 +66,7 @@ website:
           - nbs/guide/growth_study.ipynb
           - nbs/guide/censoring_study.ipynb
           - nbs/guide/distal_study.ipynb
+          - nbs/guide/survival_study.ipynb
           - nbs/guide/swaps_study.ipynb
           - nbs/guide/validation.ipynb
           - nbs/guide/speed.ipynb
@@ -108,12 +110,15 @@ website:
           - nbs/model/survival/event_density.ipynb
           - nbs/model/membership/delayed_entry.ipynb
           - nbs/model/survival/event_times.ipynb
+          - nbs/model/survival/hazard_model.ipynb
           - nbs/model/survival/event_submodel.ipynb
           - nbs/model/survival/incidence.ipynb
+          - nbs/model/survival/tied_times.ipynb
           - nbs/posterior/survival/survival_curves.ipynb
           - nbs/posterior/survival/hazard_ratios.ipynb
           - nbs/posterior/survival/risk.ipynb
           - nbs/posterior/survival/independence.ipynb
+          - nbs/posterior/survival/entry_check.ipynb
           - nbs/posterior/survival/later_event.ipynb
       - section: "The Gibbs steps"
         contents:
@@ -218,6 +223,7 @@ website:
           - nbs/data/survival/surv_formula.ipynb
           - nbs/data/survival/record_times.ipynb
           - nbs/data/survival/event_checks.ipynb
+          - nbs/data/survival/event_support.ipynb
           - nbs/data/survival/event_study.ipynb
           - nbs/posterior/survival/event_fit.ipynb
           - nbs/report/survival/event_figures.ipynb

@@ -35,6 +35,7 @@ def machine() -> pd.DataFrame:
 PARTS = [
     "peers",
     "growth",
+    "events",
     "first_release",
     "waiting",
     "scaling",

@@ -15,6 +15,7 @@ from scipy import special, stats
 import msnmix
 from msnmix.cli.entry_point import main
 from msnmix.data.new_subjects import build_like
+from msnmix.data.survival.record_times import on_one_scale
 from msnmix.posterior.classification import membership_probabilities
 from studies.survival import LIFETIMES
 from studies.survival import cohort as recruits
@@ -374,7 +375,7 @@ def test_two_steps_give_the_joint_ratios_where_clusters_are_clear(data, fit):
         and msnmix.plot_distal(some).has_data()
     )
     with pytest.raises(msnmix.DataError, match="helped to define the clusters"):
-        fit.distal(data, EVENT)
+        fit.distal(data, "Surv(end / 12, status == 1) ~ 1")
     with pytest.raises(
         msnmix.DataError, match="'end' is at or before 0 for subject s004"
     ):
@@ -498,6 +499,16 @@ def for_one(data, name, value, rows=slice(None)):
             "Surv(end, CNSR)",
             "Write Surv(..., CNSR == 0)",
         ),
+        (
+            lambda x: x.assign(alive=x["status"] == 0),
+            "Surv(end, alive)",
+            "Surv(..., alive == 0)",
+        ),
+        (
+            lambda x: x.assign(status=np.array(["Alive", "Dead", "Lost"])[x["status"]]),
+            EVENT,
+            "'Lost', which would be a cause",
+        ),
         (lambda x: x, "Surv(status, end)", "The order is Surv(time, event)"),
         (lambda x: x, "Surv(sex, status)", "its times must be numbers"),
         (lambda x: x, "Surv(end)", "is written Surv(time, event)"),
@@ -531,3 +542,118 @@ def test_bad_events_are_named(data, change, survival, message):
 def test_bad_options_are_refused(data, options, message):
     with pytest.raises(msnmix.DataError, match=message):
         quick(data, **PLAIN | options)
+
+
+def test_blanks_for_the_censored_are_not_dropped_in_silence(data):
+    blank = data.assign(status=(data["status"] > 0).map({True: 1, False: np.nan}))
+    with (
+        pytest.warns(msnmix.DataWarning),
+        pytest.raises(msnmix.DataError, match="give them an event of 0"),
+    ):
+        event_of(blank, missing_covariates="drop")
+
+
+def test_the_events_columns_are_no_covariates(data):
+    rare = data.assign(
+        status=(data["status"] == 2) & (data["cluster"] == 1) & (data["sex"] == "f")
+    )
+    with pytest.warns(msnmix.DataWarning, match="nobody with sex = m had status"):
+        fit = quick(
+            rare.assign(y=rare["y"] + 20 * rare["cluster"]),
+            **PLAIN | {"survival": "Surv(end, status) ~ sex"},
+        )
+    assert "Next to no subject" not in repr(fit)
+    with pytest.raises(msnmix.DataError, match="no covariate 'end'"):
+        fit.survival(5, at={"end": 1})
+
+
+def test_whole_years_make_no_cluster_and_meet_kaplan_meier():
+    rng = np.random.default_rng(0)
+    life = np.ceil(rng.exponential(5, 500))
+    people = pd.DataFrame(
+        {"y": rng.normal(size=500), "end": np.minimum(life, 7), "died": life <= 7}
+    )
+    options = {
+        "survival": "Surv(end, died)",
+        "family": "normal",
+        "draws": 300,
+        "chains": 2,
+        "rng": 1,
+    }
+    with pytest.warns(msnmix.DataWarning, match="Many events share a value of 'end'"):
+        one, two = (msnmix.fit(people, "y ~ 1", clusters=K, **options) for K in (1, 2))
+    found = one.survival([1, 3, 7])
+    assert np.all(
+        abs(found["mean"] - [np.mean(life > t) for t in (1, 3, 7)]) < 0.7 * found["sd"]
+    )
+    assert two.waic().value > one.waic().value - 4 and two.entropy < 0.5
+
+
+@pytest.mark.parametrize("spread", [0, 10])
+def test_a_clock_from_birth_for_a_risk_from_recruitment(spread):
+    rng, z = np.random.default_rng(0), np.arange(400) % 2
+    entry, life = (
+        70 + rng.uniform(-spread, spread, 400),
+        rng.exponential(np.where(z, 3, 9)),
+    )
+    people = pd.DataFrame(
+        {
+            "y": rng.normal(5 * z),
+            "entry": entry,
+            "end": entry + np.minimum(life, 8),
+            "died": life < 8,
+        }
+    )
+    options, event = (
+        {"clusters": 2, "family": "normal", "draws": 200, "rng": 1},
+        "Surv(entry, end, died) ~ 1",
+    )
+    with pytest.raises(msnmix.DataError, match="accept='late-entry'"):
+        msnmix.fit(people, "y ~ 1", **options, survival=event)
+    ratio = msnmix.fit(people, "y ~ 1", **options).distal(people, event).iloc[-1]
+    assert abs(ratio["estimate"] - np.log(3)) < 2.5 * ratio["se"] < 0.4
+
+
+@pytest.mark.parametrize("unit", [4.35, 7, 12])
+def test_a_finer_unit_for_the_event_is_noticed(unit):
+    rng = np.random.default_rng(0)
+    rows = pd.DataFrame(
+        {
+            "id": np.arange(200).repeat(8),
+            "t": np.tile(range(8), 200),
+            "y": rng.normal(size=1600),
+        }
+    )
+    life = rng.exponential(8, 200).repeat(8)
+    rows = rows.assign(end=np.minimum(life, 7.5), died=life < 7.5).query("t < end")
+    for scale, same in [(1, True), (unit, False)]:
+        study = study_of(
+            rows, "y ~ 1", subject="id", time="t", survival=f"Surv(end * {scale}, died)"
+        )
+        assert on_one_scale(study.table, study.further["survival"].y) == same
+
+
+def test_a_right_model_follows_kaplan_meier_under_delayed_entry():
+    rng = np.random.default_rng(0)
+    x, entry = rng.normal(size=6000), rng.uniform(60, 90, 6000)
+    life = 88 * (rng.exponential(size=6000) * np.exp(-x)) ** (1 / 9)
+    people = pd.DataFrame(
+        {"y": rng.normal(size=6000), "x": x, "entry": entry, "died": life < entry + 8}
+    )
+    people = people.assign(end=np.minimum(life, entry + 8))[life > entry]
+    fit = msnmix.fit(
+        people,
+        "y ~ 1",
+        survival="Surv(entry, end, died) ~ x",
+        hazard="weibull",
+        family="normal",
+        chains=1,
+        warmup=300,
+        draws=100,
+        rng=1,
+    )
+    steps, fitted = (
+        np.interp([80, 85, 90], *line.get_data())
+        for line in msnmix.plot_survival(fit).lines[:2]
+    )
+    assert np.allclose(steps, fitted, atol=0.02)

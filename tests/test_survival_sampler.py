@@ -7,7 +7,8 @@ import numpy as np
 import pytest
 
 from msnmix.model.membership.membership_step import update_membership
-from msnmix.model.survival.event_submodel import Survival, find_hazard_model
+from msnmix.model.survival.event_submodel import Survival
+from msnmix.model.survival.hazard_model import find_hazard_model
 from msnmix.model.updates.compiled_steps import sweep, take_apart
 from msnmix.model.updates.sweep_options import SAMPLERS, SweepOptions
 from msnmix.sampler.sweep import list_steps
@@ -58,6 +59,20 @@ GIBBS, USUAL = SAMPLERS["gibbs"], SweepOptions(gibbs_every=2)
 )
 def test_the_sampler_passes(world, event, plan):
     assert worst_score(*with_event(world, *event), plan) < LIMIT
+
+
+def test_the_sampler_passes_with_tied_times():
+    design, priors = with_event((2, "normal"))
+    y, X = design.further["survival"].y.copy(), design.further["survival"].X
+    y[:, 1], y[:, 2] = (
+        np.where(y[:, 0] < 0.5, np.resize([1, 2, 1], 12), 3),
+        np.arange(12) % 4 < 3,
+    )
+    model = Survival(y, X, find_hazard_model(y, 2, [1], "spline", False))
+    assert model.hazards.intervals == {1: 0, 2: 1, 3: 2}
+    assert (
+        worst_score(replace(design, further={"survival": model}), priors, USUAL) < LIMIT
+    )
 
 
 class NoDivisor(Survival):

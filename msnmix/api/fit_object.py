@@ -51,7 +51,7 @@ from ..posterior.record import Record
 from ..posterior.separation import in_words, separation
 from ..posterior.stated import UNCONVERGED, Stated, Tabular, with_convergence
 from ..posterior.survival.hazard_ratios import hazard_ratios
-from ..posterior.survival.independence import independence_check
+from ..posterior.survival.independence import independence_check, with_caution
 from ..posterior.survival.later_event import later_event_table
 from ..posterior.survival.risk import read_new_subjects, risk_table
 from ..posterior.survival.survival_curves import event_curves
@@ -583,6 +583,10 @@ class Fit:
         """
         return hazard_ratios(self, check_level(level))
 
+    @cached_property
+    def _independence(self) -> pd.DataFrame:
+        return independence_check(self)
+
     @_stating_convergence
     def independence_check(self) -> pd.DataFrame:
         """Whether the scores still predict the event within a cluster, which the model denies.
@@ -591,7 +595,7 @@ class Fit:
         beside those that the model expects. The test is in ``attrs["joint"]``, and
         ``attrs["summary"]`` says what it means.
         """
-        return independence_check(self)
+        return self._independence.copy()
 
     @_stating_convergence
     def risk(
@@ -612,7 +616,8 @@ class Fit:
         are not. `accept` is as for `predict_proba`.
         """
         with accepting(self.record.accepted), accepting(accept):
-            return risk_table(self, data, landmark, horizon, time, check_level(level))
+            table = risk_table(self, data, landmark, horizon, time, check_level(level))
+        return with_caution(table, self._independence)
 
     def _like(self, new: Any, accept: Accept) -> Study:
         with accepting(self.record.accepted), accepting(accept):

@@ -21,6 +21,7 @@ from .formulas.formula_names import columns_in
 from .formulas.formulas import Formula
 from .study import Study, cleaners_for, read_formulas
 from .survival.event_checks import EventTimes, check_categories, later_times
+from .survival.event_support import note_ties
 from .survival.surv_formula import is_surv, surv_words
 from .tables.categories import as_covariate, check_gaps
 from .tables.columns import RowNamer, column
@@ -265,6 +266,7 @@ def read_later(
         times = later_times(
             words, *_covariates(outcomes, left, whole_rows, who), known, subjects
         )
+        note_ties(times.y[~np.isnan(times.y[:, 1])], words)
         name, categories, y = words.event, list[str](), times.y[:, 1]
     else:
         name, categories, y = _outcome(outcomes, left, family, who)

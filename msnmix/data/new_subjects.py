@@ -16,6 +16,7 @@ import pandas as pd
 from ..base.errors import DataError, listing, position, warn
 from ..base.labels import aligned
 from .formulas.formula_names import columns_in
+from .formulas.roles import LEFT
 from .study import Study
 from .tables.categories import as_before
 from .tables.columns import check_codes
@@ -26,7 +27,13 @@ from ..readers.formats import as_frame
 def with_values(study: Study, values: Mapping[str, Any]) -> Study:
     """The study with every subject's covariates set to these, or to a list by visit."""
     table, changed = study.table, {}
-    known = [name for name in table.covariates if name != table.visits.name]
+    terms = {
+        c
+        for role, f in study.formulas.items()
+        if not role.endswith(LEFT)
+        for c in f.columns
+    }
+    known = [name for name in table.covariates if name in terms - {table.visits.name}]
     for name, value in values.items():
         position(name, known, "The model has no covariate")
         value = aligned(repr(name), value, table.visits)

@@ -62,8 +62,8 @@ class FirstStep(NamedTuple):
     V: Floats  # (n, ·) the whitened terms of both formulas, if the covariates add any
 
 
-def first_step(fit: FitLike, later: Later, delayed: bool = False) -> FirstStep:
-    """The fit's part of the estimate. If entry is `delayed`, V is never empty."""
+def first_step(fit: FitLike, later: Later, also: Floats | None = None) -> FirstStep:
+    """The fit's part of the estimate. The terms `also` may predict the cluster too."""
     rows, data = np.flatnonzero(~np.isnan(later.X).any(axis=1)), fit.study.data
     X, W, known = later.X[rows], data.W[rows], ~np.isnan(later.y[rows])
     p, theta = fit.probabilities.to_numpy().T[:, rows].copy(), spaced(fit.theta, 400)
@@ -74,8 +74,9 @@ def first_step(fit: FitLike, later: Later, delayed: bool = False) -> FirstStep:
             f"value of {later.name!r}."
         )
     check_not_labels(later, fit.probabilities.to_numpy())
-    centre, (new, V) = X[known].mean(axis=0), remainders(np.hstack([W, X]))
-    V = V[:, : None if delayed or new[W.shape[1] :].any() else 0] * np.sqrt(len(rows))
+    centre, more = X[known].mean(axis=0), [] if also is None else [also[rows]]
+    new, V = remainders(np.hstack([W, X, *more]))
+    V = V[:, : None if new[W.shape[1] :].any() else 0] * np.sqrt(len(rows))
 
     def shares(s: int) -> Floats:
         return among_entrants(data, theta.at(s)).take(rows, axis=1)

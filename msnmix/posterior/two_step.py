@@ -38,15 +38,14 @@ def weigh_steps(
     p: Floats,
     pi: Floats,
     log_g: Floats,
-    log_S: Floats | float = 0.0,
-) -> tuple[float, Floats, Floats, Floats]:
-    """The sum of (1) with c's prior, its gradient in c, r and π̃. π may have the factors S."""
+) -> tuple[float, Floats, Floats]:
+    """The sum of (1) with c's prior, its gradient in c, and r."""
     eta = np.zeros(p.shape)
     eta[1:] = c.reshape(len(p) - 1, V.shape[1]) @ V.T
     r, above = normalise(np.log(p + 1e-300) + eta + log_g)
-    prior, below = normalise(np.log(pi + 1e-300) + eta + log_S)
+    prior, below = normalise(np.log(pi + 1e-300) + eta)
     value = float(np.sum(above - below) - c @ c / 200)
-    return value, ((r - prior)[1:] @ V).ravel() - c / 100, r, prior
+    return value, ((r - prior)[1:] @ V).ravel() - c / 100, r
 
 
 @dataclass(frozen=True)
@@ -88,7 +87,7 @@ class SecondStep:
             log_g, pull = _multinomial(y, linear)
         else:
             log_g, pull, widen = _normal(y, linear, log_sd)
-        value, c_gradient, r, _ = weigh_steps(c, self.V, p, pi, known * log_g)
+        value, c_gradient, r = weigh_steps(c, self.V, p, pi, known * log_g)
         pull, precision = r * known * pull, np.exp(-2 * log_sd)
         gradient: list[Any] = [
             np.hstack(

@@ -31,6 +31,7 @@ from ..posterior.record import Record
 from ..posterior.relabelling import responsibilities_of
 from ..posterior.separation import separation
 from ..posterior.storage import plain
+from ..posterior.survival.entry_check import unexpected_entrants
 from .checkpoints import RunState, fingerprints, load_run, save_run
 from .convergence import Snapshot, next_length, take_snapshot
 from .precompilation import precompile
@@ -190,6 +191,7 @@ def _about_clusters(given: SamplerInput, seen: Snapshot, converged: bool) -> lis
     if found := [*surplus, *run_warnings.empty_clusters(sizes)]:
         return found + said
     said += cluster_warnings.borrowed_covariance(mean, given.priors)
+    said += unexpected_entrants(study, seen.posterior)
     said += cluster_warnings.absent_levels(study, responsibilities, rows)
     theta = seen.draws.theta.at((0, slice(None, None, 10)))
     apart, heavy = separation(study, seen.posterior), given.priors[0].heavy_tailed

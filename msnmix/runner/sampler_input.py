@@ -17,6 +17,7 @@ from ..data.priors.default_model import check_family
 from ..data.priors.resolution import UserPrior, listed, resolve
 from ..data.priors.user_prior import misfits
 from ..data.study import Study
+from ..data.survival.event_support import check_late_entry
 from ..model.cluster_prior import ClusterPrior
 from ..model.observations import Data
 from .settings import Settings, draw_cap
@@ -52,6 +53,7 @@ def choose_prior(
             study, settings.covariance, settings.equal_covariance
         )
         check_family(study, settings.family, K)
+        check_late_entry(study, K)
         model = K, settings.family, settings.df
         priors = resolve(user_prior, model, data, study, coordinates)
         usual = (

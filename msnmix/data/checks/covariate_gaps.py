@@ -27,7 +27,7 @@ def _changing(table: Table, name: str, role: str) -> DataError:
     among = f" for subject {listing(who)}" * bool(len(who))
     purpose = _CONSTANT.get(role, f"be in the {role.removesuffix(LEFT)} model")
     cure = (
-        "Give each subject one value"
+        "Give each subject one value: for an event, her first entry, last exit and last status"
         if role.endswith(LEFT)
         else "Use its value at baseline"
     )

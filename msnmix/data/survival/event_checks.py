@@ -21,7 +21,7 @@ from .record_times import last_records, seen_after_exit
 from .surv_formula import CENSORED, SurvWords
 from ..tables.columns import column
 from ..tables.table import Table
-from ...model.survival.event_submodel import causes_in
+from ...model.survival.hazard_model import causes_in
 
 # %% ../../../nbs/data/survival/event_checks.ipynb #a744b2ab
 def check_times(y: Floats, words: SurvWords, subjects: pd.Index) -> None:
@@ -40,10 +40,21 @@ def check_times(y: Floats, words: SurvWords, subjects: pd.Index) -> None:
         )
 
 # %% ../../../nbs/data/survival/event_checks.ipynb #02064c74
+_NO_CAUSE = "unknown|not known|missing|lost|loss to|withdr|refus"
+_NO_CAUSE += "|ongoing|end of (study|follow)|completed|event.?free"
+
+
 def check_causes(
-    y: Floats, causes: Sequence[Any], words: SurvWords, subjects: pd.Index
+    y: Floats,
+    causes: Sequence[Any],
+    words: SurvWords,
+    subjects: pd.Index,
+    lacking: int = 0,
 ) -> None:
-    """Refuse events that nobody had, and codes that are in doubt."""
+    """Refuse events that nobody had, and codes that are in doubt.
+
+    So many further subjects were `lacking` a value, and left out.
+    """
     counts, event = y[:, 2:].sum(axis=0), words.event
     if not causes:
         raise DataError(
@@ -59,15 +70,27 @@ def check_causes(
                 f"Only subject {subjects[had][0]} had the cause {event} = {label}. Merge it "
                 "with another."
             )
-    choose = (
-        f"say which is the event, as in Surv(..., {quote(event)} == {causes[-1]!r})."
-    )
+    likely = causes[0 if isinstance(causes[0], str) else -1]
+    choose = f"say which is the event, as in Surv(..., {quote(event)} == {likely!r})."
     if len(causes) > 1 and counts.sum() == len(y):
         refuse_unless_accepted(
             "event-codes",
             f"{event!r} has the values {listing(causes)} and no 0, so each would be a cause "
             f"and nobody censored. Subject {subjects[y[:, 2].argmax()]} has {causes[0]}: is "
             f"that an event? Code the censored as 0, or {choose}",
+        )
+    if lacking and counts.sum() == len(y):
+        refuse_unless_accepted(
+            "event-codes",
+            f"Everyone with a value of {words.time!r} and {event!r} had the event, and "
+            f"{lacking} subject(s) were left out. If those had none, give them an event of "
+            "0 and the last time that they were known to be free of it.",
+        )
+    if unsure := [x for x in causes if re.search(_NO_CAUSE, str(x), re.IGNORECASE)]:
+        refuse_unless_accepted(
+            "event-codes",
+            f"{event!r} has the value {unsure[0]!r}, which would be a cause of the event. "
+            f"To censor those subjects, {choose}",
         )
     numbers = [x for x in causes if isinstance(x, int)]
     if odd := [x for x in numbers if not 1 <= x <= len(causes)]:
@@ -79,7 +102,9 @@ def check_causes(
             f"{odd[0]}. If that code means unknown, empty it. Otherwise number the causes "
             f"from 1, or {choose}",
         )
-    if re.fullmatch(r"(?i)cnsr|(is_?)?censor(ed|ing)?", event):
+    if re.fullmatch(
+        r"(?i)cnsr|(is_?)?(censor(ed|ing)?|alive|survived?|event_?free)", event
+    ):
         refuse_unless_accepted(
             "event-codes",
             f"{event!r} seems to mark the censored, but Surv takes 1 for the event. Write "
@@ -142,5 +167,7 @@ def later_times(
     y = np.where(unfollowed[:, None], np.nan, y)
     rows = usable & ~np.isnan(y[:, 1])
     check_times(y[rows], words, subjects[rows])
-    check_causes(y[rows], causes := causes_in(names), words, subjects[rows])
+    check_causes(
+        y[rows], causes := causes_in(names), words, subjects[rows], np.sum(~rows)
+    )
     return EventTimes(words, causes, y)

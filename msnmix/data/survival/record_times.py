@@ -51,7 +51,10 @@ def on_one_scale(table: Table, y: Floats) -> bool:
     reach = (np.quantile(times[known], 0.9) - first) / (
         np.quantile(y[:, 1], 0.9) - first
     )
-    return bool(late[known].mean() < 0.5 and reach >= 1 / 8)
+    ends = pd.DataFrame({"record": last_records(table), "exit": y[:, 1]})
+    beyond = ends[ends["exit"] > np.nanmax(times)]
+    cut_short = 2 * len(beyond) > len(y) and beyond.corr("spearman").iloc[0, 1] > 0.5
+    return bool(late[known].mean() < 0.5 and reach >= 1 / 6 and not cut_short)
 
 
 def seen_after_exit(table: Table, y: Floats) -> Bools:

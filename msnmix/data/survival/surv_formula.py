@@ -70,6 +70,8 @@ class SurvWords(NamedTuple):
 
     def cause(self, label: Any, causes: Sequence[Any]) -> str:
         """One of these causes in words, such as "died" or "status = 2"."""
+        if len(causes) > 1 and isinstance(label, str):
+            return label
         return self.event if list(causes) == [1] else f"{self.event} = {label}"
 
 

@@ -17,7 +17,7 @@ from ...data.checks.covariate_gaps import complete_table
 from ...data.designs.round_times import round_numbers
 from ...data.formulas.terms import evaluate
 from ...data.study import Study
-from ...data.survival.event_study import event_words_of
+from ...data.survival.event_support import event_words_of
 from ...data.survival.record_times import on_one_scale
 from ...data.tables.table import Table
 from ...model.continuous.patterns import distinct_rows

@@ -22,8 +22,10 @@ def average_ratio(
     H: Floats, H_reference: Floats, Y: Floats, Y_reference: Floats
 ) -> Floats:
     """From (..., times) cumulative hazards, and the numbers at risk between those times."""
-    w = Y * Y_reference / (Y + Y_reference + 1e-12) + 1e-12
-    return np.diff(H) @ w / (np.diff(H_reference) @ w)
+    both = np.minimum(Y, Y_reference) >= 3
+    w = (Y * Y_reference)[both] / (Y + Y_reference)[both]
+    with np.errstate(invalid="ignore", divide="ignore"):  # NaN if there is no such time
+        return np.diff(H)[..., both] @ w / (np.diff(H_reference)[..., both] @ w)
 
 
 def _between_clusters(fit: FitLike, count: int) -> dict[str, Floats]:

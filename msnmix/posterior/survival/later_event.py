@@ -18,9 +18,10 @@ from ...base.array_types import Bools, Floats, Ints
 from ...base.checks import refuse_unless_accepted
 from ...base.errors import DataError, listing
 from ...data.later_outcomes import Later
+from ...data.study import Study
 from ...data.survival.event_checks import EventTimes
-from ...data.survival.event_study import event_words_of
-from ...model.survival.event_submodel import Survival, find_hazard_model
+from ...model.survival.event_submodel import Survival
+from ...model.survival.hazard_model import find_hazard_model
 from ...model.survival.incidence import cumulative_incidence, steps_through
 from msnmix.posterior.distal import (
     FirstStep,
@@ -33,7 +34,7 @@ from msnmix.posterior.distal import (
 )
 from ..record import FitLike
 from ..stated import Stated
-from .event_fit import quoted_event_times
+from .event_fit import event_model, quoted_event_times
 from ..two_step import two_step, weigh_steps
 
 # %% ../../../nbs/posterior/survival/later_event.ipynb #1fc0c991
@@ -67,22 +68,16 @@ class EventStep:
 
     def weigh(self, x: Floats, p: Floats, pi: Floats) -> tuple[float, Floats, Floats]:
         """The sum of the ℓ with the priors, its gradient, and r."""
-        model, rows, (log_g, log_S) = self.model, x[self.slot], np.zeros((2, *p.shape))
-        log_g[:, self.known], log_S[:, self.known] = (
-            model.log_density(rows),
-            model.log_entry(rows),
+        model, rows, log_g = self.model, x[self.slot], np.zeros(p.shape)
+        log_g[:, self.known] = model.log_density(rows) - model.log_entry(rows)
+        value, c_gradient, r = weigh_steps(x[self.sizes[0] :], self.V, p, pi, log_g)
+        (log_prior, gradient), w = (
+            model.log_prior(rows, []),
+            r.compress(self.known, axis=1),
         )
-        value, c_gradient, r, at_entry = weigh_steps(
-            x[self.sizes[0] :], self.V, p, pi, log_g, log_S
-        )
-        log_prior, gradient = model.log_prior(rows, [])
-        gradient += model.gradient(rows, r.compress(self.known, axis=1))
-        gradient -= model.entry_gradient(rows, at_entry.compress(self.known, axis=1))
-        return (
-            value + log_prior.sum(),
-            np.append(np.bincount(self.slot.ravel(), gradient.ravel()), c_gradient),
-            r,
-        )
+        gradient += model.gradient(rows, w) - model.entry_gradient(rows, w)
+        gradient = np.bincount(self.slot.ravel(), gradient.ravel())
+        return value + log_prior.sum(), np.append(gradient, c_gradient), r
 
 
 def event_step(
@@ -160,11 +155,27 @@ def _hazard_table(
     return table, alike_test(x, V, K, len(later.terms))
 
 
+def _entry_terms(entry: Floats) -> Floats:
+    """The centred entry and its square, with 0 for those who lack it."""
+    centred = np.nan_to_num(entry - np.nanmean(entry)) * (
+        np.nanmax(entry) > np.nanmin(entry)
+    )
+    return np.column_stack([centred, centred**2])
+
+
+def _is_the_fits(study: Study, end: Floats) -> bool:
+    """Whether these exits are those of the study's own event, in any unit."""
+    if Survival.name not in study.further:
+        return False
+    ratio = (end / event_model(study).y[:, 1])[~np.isnan(end)]
+    return bool(np.allclose(ratio, ratio[0]))
+
+
 def later_event_table(
     fit: FitLike, later: Later, times: EventTimes, hazard: str, level: float
 ) -> pd.DataFrame:
     """The result of `Fit.distal` for a time to an event."""
-    if Survival.name in fit.study.further and times.words == event_words_of(fit.study):
+    if _is_the_fits(fit.study, times.y[:, 1]):
         raise DataError(
             "This event helped to define the clusters. See hazard_ratios(), or fit without "
             "survival=."
@@ -173,7 +184,7 @@ def later_event_table(
         fit.posterior.indexes["cluster"].tolist(),
         [times.words.cause(c, times.causes) for c in times.causes],
     )
-    first = first_step(fit, later, delayed=bool(np.any(times.y[:, 0] > 0)))
+    first = first_step(fit, later, _entry_terms(times.y[:, 0]))
     X = (later.X[first.rows] - first.centre) @ first.whitener
     step = event_step(
         times.y[first.rows], times.causes, X, first.V, len(clusters), hazard

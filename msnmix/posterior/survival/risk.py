@@ -18,7 +18,7 @@ from ...base.array_types import Floats
 from ...base.errors import DataError, listing
 from ...data.new_subjects import build_like
 from ...data.study import Study
-from ...data.survival.event_study import event_words_of
+from ...data.survival.event_support import event_words_of
 from msnmix.data.survival.record_times import (
     last_records,
     on_one_scale,

@@ -33,7 +33,7 @@ from msnmix.posterior.survival.risk import (
     risk_draws,
     times_for_risk,
 )
-from ...posterior.survival.survival_curves import followed, incidence_draws
+from ...posterior.survival.survival_curves import followed, members_incidence
 from ..fonts import legible
 from ..panel_figures import panels_or_new
 from ..stamp import stamped
@@ -47,7 +47,7 @@ def _draw_clusters(
     model, p = event_model(fit.study), fit.probabilities
     start = quoted_event_times(model.y)[0]
     times = np.linspace(start, model.y[:, 1].max(), 60)
-    F = incidence_draws(fit, times, start, model.X, p.to_numpy().T, count=500)
+    F = members_incidence(fit, times)
     for k, (name, members) in enumerate(
         zip(p.columns, followed(fit, times, start, F), strict=True)
     ):
@@ -199,5 +199,13 @@ def plot_risk(
         ylabel=f"risk in the next {horizon:g}",
         ylim=(0, None),
     )
+    if landmarks[-1] > (last := event_model(fit.study).y[:, 1].max() - horizon):
+        risks.axvspan(
+            max(last, landmarks[0]),
+            landmarks[-1],
+            color="0.9",
+            zorder=0,
+            label="extrapolated",
+        )
     legend(risks)
     return [records, risks]
