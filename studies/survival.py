@@ -17,6 +17,7 @@ SLOPES = BETA[:, 1] + mean_t(np.array(NU)) * PSI[1]
 LOG_RATIO, MODEL = 0.5, SHORT | {"subject": "id", "time": "year", "random": "~ year"}
 LIFETIMES: dict[str, list[Any]] = {  # of each cluster, where x is 0
     "Weibull": [stats.weibull_min(2, scale=16), stats.weibull_min(2.5, scale=30)],
+    "proportional": [stats.weibull_min(2, scale=16), stats.weibull_min(2, scale=32)],
     "hump": [stats.lognorm(1.0, scale=4), stats.lognorm(1.0, scale=12)],
     "bathtub": [stats.exponweib(0.1, 5, scale=12), stats.exponweib(0.15, 5, scale=20)],
 }
@@ -199,6 +200,41 @@ def checks(count: int = 50) -> pd.DataFrame:
     )
 
 
+def _both_ways(seed: int) -> pd.DataFrame:
+    data = cohort(400, "proportional", 15, rng := np.random.default_rng(seed))
+    options, truth = (
+        MODEL | {"clusters": 2, "rng": rng},
+        np.array([np.log(4), LOG_RATIO]),
+    )
+    joint = msnmix.fit(
+        data, "y ~ year", **options, **JOINT, equal_hazard="proportional"
+    )
+    ratios = np.log(joint.hazard_ratios()).rename(columns={"hazard_ratio": "mean"})
+    later = msnmix.fit(data, "y ~ year", **options).distal(
+        data, JOINT["survival"], accept="rare-event"
+    )
+    later = later.loc[
+        ["cluster[2] - cluster[1]", "x"], ["estimate", "lower", "upper"]
+    ].to_numpy()
+    later = pd.DataFrame([-later[0, [0, 2, 1]], later[1]], columns=ratios.columns)
+    warns = {
+        "quantity": "entry check warns",
+        "estimate": 1.0 * ("depends on 'entry'" in repr(joint)),
+    }
+    parts = [
+        pd.concat(
+            [_against(ratios, "log hazard ratio", truth), pd.DataFrame([warns])]
+        ).assign(analysis="joint"),
+        _against(later, "log hazard ratio", truth).assign(analysis="two steps"),
+    ]
+    return pd.concat(parts).assign(lifetimes="proportional")
+
+
+def two_steps(count: int = 80) -> pd.DataFrame:
+    """The ratio between clusters under delayed entry, jointly and in two steps."""
+    return _summary(replicates(_both_ways, ((seed,) for seed in range(count))))
+
+
 def references() -> pd.DataFrame:
     tasks = [
         (name, hazard, seed)
@@ -212,5 +248,5 @@ def references() -> pd.DataFrame:
 
 
 def main() -> None:
-    for part in (references, coverage, baselines, checks):
+    for part in (references, coverage, baselines, checks, two_steps):
         store(part(), f"survival_{part.__name__}")

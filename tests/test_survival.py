@@ -626,9 +626,18 @@ def test_a_finer_unit_for_the_event_is_noticed(unit):
     )
     life = rng.exponential(8, 200).repeat(8)
     rows = rows.assign(end=np.minimum(life, 7.5), died=life < 7.5).query("t < end")
-    for scale, same in [(1, True), (unit, False)]:
+    for scale, same, last in [
+        (1, True, 7),
+        (unit, False, 7),
+        (1, True, 1),
+        (unit, False, 1),
+    ]:
         study = study_of(
-            rows, "y ~ 1", subject="id", time="t", survival=f"Surv(end * {scale}, died)"
+            rows[rows["t"] <= last],
+            "y ~ 1",
+            subject="id",
+            time="t",
+            survival=f"Surv(end * {scale}, died)",
         )
         assert on_one_scale(study.table, study.further["survival"].y) == same
 

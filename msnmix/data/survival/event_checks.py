@@ -168,6 +168,6 @@ def later_times(
     rows = usable & ~np.isnan(y[:, 1])
     check_times(y[rows], words, subjects[rows])
     check_causes(
-        y[rows], causes := causes_in(names), words, subjects[rows], np.sum(~rows)
+        y[rows], causes := causes_in(names), words, subjects[rows], int(np.sum(~rows))
     )
     return EventTimes(words, causes, y)

@@ -52,6 +52,8 @@ def on_one_scale(table: Table, y: Floats) -> bool:
         np.quantile(y[:, 1], 0.9) - first
     )
     ends = pd.DataFrame({"record": last_records(table), "exit": y[:, 1]})
+    if not late.any() and np.sum(ends["record"] >= (first + ends["exit"]) / 2) >= 3:
+        return True
     beyond = ends[ends["exit"] > np.nanmax(times)]
     cut_short = 2 * len(beyond) > len(y) and beyond.corr("spearman").iloc[0, 1] > 0.5
     return bool(late[known].mean() < 0.5 and reach >= 1 / 6 and not cut_short)

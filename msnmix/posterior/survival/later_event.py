@@ -76,8 +76,8 @@ class EventStep:
             r.compress(self.known, axis=1),
         )
         gradient += model.gradient(rows, w) - model.entry_gradient(rows, w)
-        gradient = np.bincount(self.slot.ravel(), gradient.ravel())
-        return value + log_prior.sum(), np.append(gradient, c_gradient), r
+        summed = np.bincount(self.slot.ravel(), gradient.ravel())
+        return value + log_prior.sum(), np.append(summed, c_gradient), r
 
 
 def event_step(
