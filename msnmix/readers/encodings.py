@@ -18,7 +18,10 @@ _USUAL = ["utf_8", "cp1252", "utf_16", "utf_16_le", "utf_16_be", "utf_32"]
 
 def _rarity(reading: CharsetMatch) -> list[bool]:
     others = [name not in reading.could_be_from_charset for name in _USUAL[:2]]
-    return ["\0" in str(reading), *others]
+    one_line = not re.search(
+        "[\r\n]", text := str(reading)
+    )  # as ASCII is, read as UTF-16
+    return [one_line, "\0" in text, *others]
 
 
 def _warn_of_code_page(text: str) -> None:
@@ -41,8 +44,9 @@ def as_utf8(raw: bytes, encoding: str | None = None) -> bytes:
     found = min(readings, key=_rarity, default=None)
     if found is None or "\0" in (text := str(found)):
         raise DataError(
-            f"The file is not text in {encoding or 'UTF-8, UTF-16 or Windows-1252'}. "
-            "Check that its extension is the right one, or name its encoding."
+            f"The file is not text in {encoding or 'UTF-8, UTF-16 or Windows-1252'}. Check "
+            "that its extension is the right one, that no cell holds a NUL character, or "
+            "name its encoding."
         )
     if "cp1252" in found.could_be_from_charset and not (encoding or text.isascii()):
         _warn_of_code_page(text)
