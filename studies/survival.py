@@ -143,10 +143,10 @@ def _summary(table: pd.DataFrame) -> pd.DataFrame:
     ).reset_index()
 
 
-def coverage(count: int = 200) -> pd.DataFrame:
+def coverage(count: int = 400) -> pd.DataFrame:
     """Skewed trajectories, delayed entry and dropout by death."""
     counts = dict(
-        zip(ANALYSES, [count // 2, count, count // 4, count // 2], strict=True)
+        zip(ANALYSES, [count // 4, count, count // 8, count // 4], strict=True)
     )
     tasks = (
         (name, "Weibull", 15, seed) for name, n in counts.items() for seed in range(n)
