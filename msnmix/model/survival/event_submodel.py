@@ -168,14 +168,17 @@ class Survival(FurtherSubmodel):
         knot = ("hazard_knot",) * (len(self.hazards.baseline.knots) > 1)
         return {
             "log_hazard_ratio": ("cause", "survival_term"),
-            "log_cumulative_hazard": ("cluster", "cause"),
-            "hazard_shape": ("cluster", "cause", *knot),
+            "log_cumulative_hazard": ("cluster", "hazard_cause"),
+            "hazard_shape": ("cluster", "hazard_cause", *knot),
         }
 
     def labels(self, terms: list[str]) -> dict[str, list[Any]]:
         knots = self.hazards.baseline.knots.tolist()
         return {
             "cause": [*self.hazards.causes],
+            "hazard_cause": [
+                *self.hazards.causes
+            ],  # apart, or ArviZ 1 may mislabel rows
             "survival_term": terms[1:],
             "hazard_knot": knots,
         }

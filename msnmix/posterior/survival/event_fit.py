@@ -10,6 +10,7 @@ __all__ = ['event_model', 'event_draws', 'cause_names', 'time_name', 'event_term
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from ...base.array_types import Floats
 from ...base.errors import DataError
@@ -20,7 +21,6 @@ from ...data.study import Study
 from ...data.survival.event_support import event_words_of
 from ...data.survival.record_times import on_one_scale
 from ...data.tables.table import Table
-from ...model.continuous.patterns import distinct_rows
 from ...model.survival.event_submodel import Survival
 from ...model.survival.incidence import at_risk
 from ..record import FitLike
@@ -67,16 +67,29 @@ def event_terms(study: Study, table: Table) -> Floats:
 
 
 def representatives(
-    X: Floats, risk: Floats, weight: Floats, most: int = 200
+    X: Floats, log_risk: Floats, weight: Floats
 ) -> tuple[Floats, Floats]:
-    """At most so many rows of X, and their (K, rows) shares of the (K, n) `weight`."""
-    first, group = distinct_rows(X)
-    if len(first) > most:
-        order = np.argsort(risk, kind="stable")
-        group = np.argsort(order) * most // len(X)
-        first = order[((np.arange(most) + 0.5) * len(X) / most).astype(int)]
+    """At most 256 rows that stand for X, and their (·, rows) shares of the (·, n) `weight`.
+
+    `log_risk` is (n, causes).
+    """
+    group = np.zeros(len(X), dtype=int)
+    for _ in range(8):
+        off = (
+            log_risk
+            - pd.DataFrame(log_risk).groupby(group).transform("mean").to_numpy()
+        )
+        widest = (
+            pd.DataFrame(off**2)
+            .groupby(group)
+            .transform("sum")
+            .to_numpy()
+            .argmax(axis=1)
+        )
+        group = pd.factorize(2 * group + (off[np.arange(len(X)), widest] > 0))[0]
     totals = np.array([np.bincount(group, w + 1e-300) for w in weight])
-    return X[first], totals / totals.sum(axis=1, keepdims=True)
+    rows = pd.DataFrame(X).groupby(group).mean().to_numpy()
+    return rows, totals / totals.sum(axis=1, keepdims=True)
 
 
 def followed_range(y: Floats) -> tuple[float, float]:

@@ -11,7 +11,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import special
 
 from ...base.arguments import shaped
 from ...base.array_types import Bools, Floats
@@ -33,11 +32,9 @@ from msnmix.posterior.survival.event_fit import (
 
 # %% ../../../nbs/posterior/survival/survival_curves.ipynb #b6b042f9
 def _rows(fit: FitLike, X: Floats, weight: Floats) -> tuple[Floats, Floats]:
-    """The `representatives` of X, ordered by their risk at the posterior mean."""
+    """The `representatives` of X, grouped by their risk at the posterior mean."""
     theta = event_model(fit.study).theta(event_draws(fit, 200).mean(axis=0))
-    return representatives(
-        X, special.logsumexp(X @ theta[0, :, : X.shape[1]].T, axis=1), weight
-    )
+    return representatives(X, X @ theta[0, :, : X.shape[1]].T, weight)
 
 
 def incidence_draws(fit: FitLike, times: Floats, given: float, X: Floats) -> Floats:
