@@ -557,10 +557,12 @@ def test_the_events_columns_are_no_covariates(data):
     rare = data.assign(
         status=(data["status"] == 2) & (data["cluster"] == 1) & (data["sex"] == "f")
     )
+    with pytest.raises(msnmix.DataError, match="accept='no-events'"):
+        event_of(rare, "Surv(end, status) ~ sex")
     with pytest.warns(msnmix.DataWarning, match="nobody with sex = m had status"):
         fit = quick(
             rare.assign(y=rare["y"] + 20 * rare["cluster"]),
-            **PLAIN | {"survival": "Surv(end, status) ~ sex"},
+            **PLAIN | {"survival": "Surv(end, status) ~ sex", "accept": "no-events"},
         )
     assert "Next to no subject" not in repr(fit)
     with pytest.raises(msnmix.DataError, match="no covariate 'end'"):

@@ -48,6 +48,7 @@ CHECKS = {
     # Events
     "event-codes": "The event's codes were in doubt, and all but 0 were taken for causes.",
     "records-after-event": "Records that seem to come after the event were used.",
+    "no-events": "A category had no event, so its hazard ratio comes from the prior.",
     "late-entry": "The clock starts so early that few would have lived to enter.",
     # Later outcomes
     "rare-event": "A later outcome's event was compared, though it hardly varies in a cluster.",

@@ -78,7 +78,7 @@ class FurtherSubmodel(Submodel):
         return False
 
     def log_entry(self, x: Floats) -> Floats:
-        """:meta private: (K, n) the log probability of that, in each cluster."""
+        """:meta private: (K, n) the log probability of no event by entry, by cluster."""
         return np.zeros((len(x), len(self.y)))
 
     def entry_gradient(self, x: Floats, w: Floats) -> Floats:

@@ -12,9 +12,7 @@ from concurrent.futures import Executor
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
-from ..base.arguments import as_generator, shaped
+from ..base.arguments import as_generator, check_sharing, shaped
 from ..base.errors import DataError, suggestion
 from ..base.limits import check_count, check_memory
 from ..model.continuous.structures import STRUCTURES
@@ -72,12 +70,7 @@ class Settings:
                 raise DataError(
                     f"There is no {name} {value!r}. {suggestion(value, known)}"
                 )
-        if isinstance(equal := self.equal_covariance, bool | np.bool_):
-            self.equal_covariance = bool(equal)
-        elif not isinstance(equal, str) or equal != "proportional":
-            raise DataError(
-                f"equal_covariance must be False, True or 'proportional', not {equal!r}."
-            )
+        self.equal_covariance = check_sharing("equal_covariance", self.equal_covariance)
         if self.df is not None:
             self.df = float(shaped("df", self.df, ()))
             if not self.family.endswith("t"):

@@ -53,7 +53,7 @@ def check_causes(
 ) -> None:
     """Refuse events that nobody had, and codes that are in doubt.
 
-    So many further subjects were `lacking` a value, and left out.
+    `lacking` counts the subjects who were left out for a missing value.
     """
     counts, event = y[:, 2:].sum(axis=0), words.event
     if not causes:

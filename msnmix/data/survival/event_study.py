@@ -10,9 +10,9 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
+from ...base.arguments import check_sharing
 from ...base.errors import DataError, suggestion
 from ..formulas.formula_names import columns_in
 from ..formulas.formulas import intercept_in
@@ -25,7 +25,7 @@ from msnmix.data.survival.event_checks import (
     check_records_end,
     check_times,
 )
-from .event_support import note_eventless, note_ties
+from .event_support import check_eventless, note_ties
 from .surv_formula import is_surv, surv_words
 from ..tables.columns import column
 from ...model.survival.baseline import KNOTS
@@ -37,16 +37,10 @@ HAZARD = "spline"  # the default, since a wrong Weibull bends the clusters too
 
 
 def check_hazard(hazard: Any, equal: Any = False) -> dict[str, Any]:
-    """The options of the submodel."""
+    """The arguments `hazard` and `equal_hazard`, checked, as the submodel takes them."""
     if not isinstance(hazard, str) or hazard not in KNOTS:
         raise DataError(f"There is no hazard {hazard!r}. {suggestion(hazard, KNOTS)}")
-    if isinstance(equal, bool | np.bool_):
-        equal = bool(equal)
-    elif not isinstance(equal, str) or equal != "proportional":
-        raise DataError(
-            f"equal_hazard must be False, True or 'proportional', not {equal!r}."
-        )
-    return {"hazard": hazard, "equal_hazard": equal}
+    return {"hazard": hazard, "equal_hazard": check_sharing("equal_hazard", equal)}
 
 
 def _on_every_row(
@@ -116,5 +110,5 @@ def study_with_event(
     check_records_end(study.table, y, words)
     study = replace(study, options=study.options | {Survival.name: options})
     note_ties(y, words)
-    note_eventless(study, y, causes_in(names), words)
+    check_eventless(study, y, causes_in(names), words)
     return study

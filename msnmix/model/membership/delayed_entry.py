@@ -36,7 +36,7 @@ def log_entry(data: Data, x: Floats) -> Floats:
 
 
 class Entrants(NamedTuple):
-    """Equations (1) and (2)."""
+    """Each subject's chance of entering the study, and her clusters' given that she did."""
 
     log_divisor: Floats  # (n,)
     shares: Floats  # (K, n) π̃

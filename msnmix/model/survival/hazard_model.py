@@ -34,7 +34,7 @@ class HazardModel(NamedTuple):
         return shared.ravel()
 
     def prior_precision(self) -> Floats:
-        """That of a row."""
+        """The prior precision of one cluster's coordinates."""
         L = len(self.baseline.knots)
         contrasts = np.vstack([np.full(L, 1 / L), np.diff(np.eye(L), axis=0) / 0.5])
         slopes = np.eye(self.origin.shape[1] - L - 1) / 1.5**2

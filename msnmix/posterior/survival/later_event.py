@@ -67,7 +67,7 @@ class EventStep:
         return [int(self.slot.max()) + 1, (self.K - 1) * self.V.shape[1]]
 
     def weigh(self, x: Floats, p: Floats, pi: Floats) -> tuple[float, Floats, Floats]:
-        """The sum of the ℓ with the priors, its gradient, and r."""
+        """The log posterior, its gradient, and the clusters' probabilities given the event."""
         model, rows, log_g = self.model, x[self.slot], np.zeros(p.shape)
         log_g[:, self.known] = model.log_density(rows) - model.log_entry(rows)
         value, c_gradient, r = weigh_steps(x[self.sizes[0] :], self.V, p, pi, log_g)
@@ -163,7 +163,7 @@ def _entry_terms(entry: Floats) -> Floats:
     return np.column_stack([centred, centred**2])
 
 
-def _is_the_fits(study: Study, end: Floats) -> bool:
+def _is_fitted_event(study: Study, end: Floats) -> bool:
     """Whether these exits are those of the study's own event, in any unit."""
     if Survival.name not in study.further:
         return False
@@ -175,7 +175,7 @@ def later_event_table(
     fit: FitLike, later: Later, times: EventTimes, hazard: str, level: float
 ) -> pd.DataFrame:
     """The result of `Fit.distal` for a time to an event."""
-    if _is_the_fits(fit.study, times.y[:, 1]):
+    if _is_fitted_event(fit.study, times.y[:, 1]):
         raise DataError(
             "This event helped to define the clusters. See hazard_ratios(), or fit without "
             "survival=."

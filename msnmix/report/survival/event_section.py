@@ -22,7 +22,6 @@ from msnmix.posterior.survival.event_fit import (
     time_name,
 )
 from ...posterior.survival.hazard_ratios import hazard_ratios
-from ...posterior.survival.independence import independence_check
 from ...posterior.survival.survival_curves import event_curves
 from ..design_words import and_listing, plain_number
 from ..privacy import masking
@@ -43,9 +42,9 @@ class EventSection(Section):
     def _incidence(self) -> pd.DataFrame:
         return self._curves(by_cause=True)
 
-    @cached_property
+    @property
     def _check(self) -> pd.DataFrame:
-        return independence_check(self.fit)
+        return self.fit.independence_check()
 
     def _in_words(self, table: pd.DataFrame) -> pd.DataFrame:
         """With the index as columns, and each cause by its name."""
